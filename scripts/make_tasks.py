@@ -12,7 +12,10 @@ import sys
 from pathlib import Path
 
 from srgm import cli
+from srgm.runner.delivery import find_notebook
+from srgm.runner.execution import as_file, read_notebook, run_notebook
 from srgm.runner.exit_status import exit_status
+from srgm.runner.page import render_page
 from srgm.runner.reproduction import MARK, REPORT, gathered
 from srgm.saving import VARIATION, Files, files_in, replace_files, unused_name
 
@@ -25,8 +28,6 @@ def execute(notebooks: list[Path]) -> None:
     """The executed copy appears last, and only if all went well."""
     from same_drawing import with_records
 
-    from srgm.runner.execution import as_file, run_notebook
-
     os.environ["SRGM_SVG"] = "yes"
     for path in notebooks:
         executed, files = run_notebook(path, cwd=path.parent, collect=True)
@@ -38,9 +39,6 @@ def execute(notebooks: list[Path]) -> None:
 
 def report(notebooks: list[Path]) -> None:
     """Write the executed notebooks as one page."""
-    from srgm.runner.execution import read_notebook
-    from srgm.runner.page import render_page
-
     executed = {path.stem: read_notebook(EXECUTED / path.name) for path in notebooks}
     replace_files(BUILD, {REPORT: render_page(executed)})
 
@@ -109,9 +107,7 @@ def _differences(made: Files) -> dict[str, str]:
 
 def refresh(notebooks: list[Path]) -> None:
     """Store new outputs in these notebooks, or in the one that NOTEBOOK names."""
-    from srgm.runner.execution import as_file, run_notebook
-
-    for path in notebooks or [cli.find_notebook(os.environ["NOTEBOOK"])]:
+    for path in notebooks or [find_notebook(os.environ["NOTEBOOK"])]:
         before = path.read_bytes()
         content = as_file(run_notebook(path, cwd=path.parent).notebook)
         if path.read_bytes() != before:

@@ -1,7 +1,7 @@
 """Checks of the arguments that several functions share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 from numbers import Integral, Real
 from typing import Any
@@ -25,37 +25,21 @@ def failure_data(data: object) -> Failures:
     return data
 
 
-def _number(value: object) -> float:
-    """The value, or NaN if it is no number."""
-    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+def _numbers(wanted: str, is_allowed: Callable[[Any], bool]) -> Callable[[Any, str], float]:
+    """A check that takes a value and its name, and gives the value if it is such a number."""
+
+    def check(value: Any, name: str) -> float:
+        if isinstance(value, bool) or not (isinstance(value, Real) and is_allowed(value)):
+            raise DataError(f"{name} must be {wanted}, not {value!r}")
+        return float(value)
+
+    return check
 
 
-def number(value: object, name: str) -> float:
-    """The value, if it is a number. It may be infinite."""
-    if math.isnan(found := _number(value)):
-        raise ValueError(f"{name} must be a number, not {value!r}")
-    return found
-
-
-def positive(value: Any, name: str) -> float:
-    """The value, if it is a finite number above 0."""
-    if not 0 < _number(value) < math.inf:
-        raise DataError(f"{name} must be a finite number above 0, not {value!r}")
-    return float(value)
-
-
-def zero_or_more(value: Any, name: str) -> float:
-    """The value, if it is a finite number that is not negative."""
-    if not 0 <= _number(value) < math.inf:
-        raise DataError(f"{name} must be a finite number, 0 or more, not {value!r}")
-    return float(value)
-
-
-def chance(value: Any, name: str) -> float:
-    """The value, if it lies strictly between 0 and 1."""
-    if not 0 < _number(value) < 1:
-        raise DataError(f"{name} must be a number between 0 and 1, such as 0.9, not {value!r}")
-    return float(value)
+number = _numbers("a number", lambda x: not math.isnan(x))
+positive = _numbers("a finite number above 0", lambda x: 0 < x < math.inf)
+zero_or_more = _numbers("a finite number, 0 or more", lambda x: 0 <= x < math.inf)
+chance = _numbers("a number between 0 and 1, such as 0.9", lambda x: 0 < x < 1)
 
 
 def choose(name: object, choices: Iterable[str], what: str) -> None:
@@ -73,7 +57,7 @@ def several(given: Any) -> list[Any]:
 
 def whole(value: Any, name: str, least: int = 0) -> int:
     """The value, if it is a whole number that is not below `least`."""
-    if not (isinstance(value, Integral) and _number(value) >= least):
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise DataError(f"{name} must be a whole number, {least} or more, not {value!r}")
     return int(value)
 

@@ -23,13 +23,11 @@ VARIATION = ".variation"  # marks those of a run that no longer gives the printe
 Files = Mapping[str, bytes]  # the content of each, by its path within a folder
 
 
-def save(
-    out: Path, files: Files, *, adopted: Collection[str] = (), carried: Collection[str] = ()
-) -> list[str]:
+def save(out: Path, files: Files, adopted: Collection[str] = (), carried: str = "") -> list[str]:
     """Write the files in `out`, and return a sentence for each edited one that was set aside.
 
     The `adopted` names are known to be earlier results, though the record may lack them. The new
-    content of those `carried` includes the user's edits, so it goes on counting as edited.
+    content of the one `carried` includes the user's edits, so it goes on counting as edited.
     """
     record = out / RECORD
     lines = record.read_text("utf-8").splitlines() if record.is_file() else []
@@ -42,7 +40,7 @@ def save(
         line = _line(name, content)
         earlier = path.read_bytes() if os.path.lexists(path) else content
         if _line(name, earlier) not in lines and earlier != content:
-            if name in carried:
+            if name == carried:
                 continue
             if name not in ours:
                 why = "is in the way, and srgm did not write it: move it, or choose another folder"
@@ -50,7 +48,7 @@ def save(
             aside = unused_name(path)
             written[aside.relative_to(out).as_posix()] = earlier
             said.append(f"The earlier {name} may have been edited, and is kept as {aside.name}")
-        if line not in lines and (name not in carried or earlier != content):
+        if line not in lines and (name != carried or earlier != content):
             new_lines.append(f"{line}\n")
     replace_files(out, written)
     with record.open("a", encoding="utf-8") as file:  # Runs side by side may share a folder.
@@ -77,19 +75,21 @@ def replace_files(out: Path, files: Files) -> None:
     """Write the files whatever is there. After a failure or an interruption, `out` is as it was."""
     # The scratch folder is inside `out`, so that each move is a rename within one file system.
     with _made(out), tempfile.TemporaryDirectory(prefix=".srgm-", dir=out) as scratch:
-        moves = [(Path(scratch, str(n)), out / name) for n, name in enumerate(files)]
-        for (new, _), content in zip(moves, files.values(), strict=True):
+        moves = []
+        for n, (name, content) in enumerate(files.items()):
+            new = Path(scratch, str(n))
             new.write_bytes(content)
+            moves.append((new, out / name, new.with_suffix(".old")))
         try:
-            for new, target in moves:
+            for new, target, old in moves:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 if target.is_file():
-                    target.replace(new.with_suffix(".old"))
+                    target.replace(old)
                 new.replace(target)
         except BaseException:
-            for new, target in moves:
-                if os.path.lexists(new.with_suffix(".old")):
-                    new.with_suffix(".old").replace(target)
+            for new, target, old in moves:
+                if os.path.lexists(old):
+                    old.replace(target)
                 elif not new.exists():
                     target.unlink()
             raise
@@ -98,13 +98,12 @@ def replace_files(out: Path, files: Files) -> None:
 @contextmanager
 def _made(out: Path) -> Iterator[None]:
     """Make the folder. An error names it, since a full disk names no file or a scratch one."""
-    if out.is_file():
-        raise NotADirectoryError(f"{out}: is a file, and a folder is needed")
     try:
         out.mkdir(parents=True, exist_ok=True)
         yield
     except OSError as error:
-        raise OSError(error.errno, f"cannot write there: {error.strerror}", str(out)) from None
+        why = f"cannot make this folder, or write in it: {error.strerror}"
+        raise OSError(error.errno, why, str(out)) from None
 
 
 def files_in(folder: Path) -> dict[str, bytes]:

@@ -1,8 +1,14 @@
-"""Run a notebook for a command, and put what it makes in the user's folder."""
+"""`srgm analyze`, `check` and `run`: each runs one notebook, and delivers what it makes.
 
+Bad input raises a ValueError or an OSError.
+"""
+
+import json
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+import sys
+from argparse import Namespace
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,46 +16,104 @@ from typing import Any
 import yaml
 from nbformat import NotebookNode
 
-from srgm.notebook.parameters import literal_values
+from srgm.reading.options import reading_options
+from srgm.resources import folder
 from srgm.saving import VARIATION, check_folder, save
-from srgm.text import one_line, printable
+from srgm.text import file_name, one_line, printable
 
-from .execution import (
-    as_file,
-    parameters_cell,
-    read_notebook,
-    run_notebook,
-    set_parameters,
-    tagged,
-)
+from .execution import as_file, parameters_of, read_notebook, run_notebook, set_parameters, tagged
 from .page import render_page
 
-PAGE = "report.html"
-NOTEBOOK = "report.ipynb"
+_PAGE = "report.html"
+_NOTEBOOK = "report.ipynb"
+_SUMMARY = "summary.json"
 _STAMP = "srgm_cells"  # in the metadata of a report's notebook, wherever it is copied to
+_NOT_NOW = 3  # the exit status of --gate
+# The options of `analyze` that are parameters of the report's notebook.
+_QUESTIONS = ("target", "costs", "max_open", "plan", "phase", "by", "horizon", "level", "seed")
 
 
-def deliver(
+def analyze(args: Namespace) -> int:
+    """Make the release report, print its answer, and return the exit status.
+
+    The file holds failures, or is the notebook of an earlier report, whose parameters then stand
+    wherever the command gives no other.
+    """
+    given = {name: value for name in _QUESTIONS if (value := getattr(args, name)) is not None}
+    file = args.file
+    reading = reading_options(args)
+    if args.costs:
+        given["costs"] = _located(args.costs)
+    if file.suffix.lower() == ".ipynb":
+        if not (earlier := parameters_of(read_notebook(file))):
+            raise ValueError(f"{file}: not the notebook of a report: it has no cell of parameters")
+        template = file
+        cwd = out = file.parent
+        reading = reading and (earlier.get("reading") or {}) | reading
+        for name in ("datasets", "costs"):  # As paths, they are written anew for the folder `out`.
+            if isinstance(earlier.get(name), str) and (path := cwd / earlier[name]).is_file():
+                given.setdefault(name, path)
+    else:
+        template = folder("notebooks") / "20_release_report.ipynb"
+        cwd = Path()
+        out = Path(f"{file_name(file.stem)}-report")
+        given["datasets"] = _key_or_located(file)
+    if reading:
+        given["reading"] = reading
+
+    title = f"Release report: {Path(given.get('datasets', file)).stem}"
+    gate = json.loads(_report(template, given, args.out or out, title, _SUMMARY, cwd))["gate"]
+    if args.gate and not gate["open"]:
+        print("srgm: the gate is closed:", *map(printable, gate["reasons"]), file=sys.stderr)
+        return _NOT_NOW
+    return 0
+
+
+def check(args: Namespace) -> None:
+    """Check a user's table in notebook 21, and print the findings."""
+    table = _located(args.table)
+    criteria = dict(args.criterion)
+    # A key stays text. "mine.py:f" becomes a path, which the notebook stores as a relative one.
+    meanings = {
+        name: Path(key).expanduser().absolute() if ".py" in key else key for name, key in args.model
+    }
+    parameters = {
+        "table": table,
+        "datasets": _key_or_located(args.data),
+        "method": args.method,
+        "fitted": args.fitted,
+        "reading": reading_options(args),
+        "models": [*map(_located, args.models), meanings],
+        "criteria": criteria,
+    }
+    if meanings:
+        from srgm.checking.table import require_rows
+
+        require_rows(table, meanings, criteria)
+    template = folder("notebooks") / "21_check_a_table.ipynb"
+    out = args.out or Path(f"{file_name(table.stem)}-check")
+    _report(template, parameters, out, f"Check of {table.name}", "ledger.csv")
+
+
+def _report(
     template: Path,
     parameters: Mapping[str, Any],
     out: Path,
-    *,
     title: str,
     result: str,
-    inputs: Iterable[Path | str] = (),
     cwd: Path = Path(),
-) -> list[str]:
-    """Run `template`, give `out` its page, its notebook and its `result`; return lines to print.
+) -> bytes:
+    """Run `template`, give `out` its page, its notebook and its `result`, and return that result.
 
     `result` is the name of a file that the notebook writes in its own `out`.
-    The page leaves out the code and the cells tagged `notebook-only`. The lines begin with what
-    the cell tagged `answer` showed. The notebook works in `cwd`, and records each `Path` among
-    the parameters relative to `out`. If the template is the report's own notebook, it is brought
-    up to date with its edits. None of the `inputs` is replaced.
+    The page leaves out the code and the cells tagged `notebook-only`. What the cell tagged `answer`
+    showed is printed. The notebook works in `cwd`. Each `Path` among the parameters is recorded
+    relative to `out`, and is never replaced. If the template is the report's own notebook, it is
+    brought up to date with its edits.
     """
-    names = [PAGE, NOTEBOOK, result]
-    for path in inputs:
-        if any(_same_file(path, out / name) for name in names):
+    names = [_PAGE, _NOTEBOOK, result]
+    for path in parameters.values():
+        if isinstance(path, Path) and any(_same_file(path, out / name) for name in names):
             raise ValueError(f"{path} would be replaced by a result: choose another --out folder")
     notebook, made = run_notebook(template, parameters, cwd=cwd, collect=True)
     if result not in made:
@@ -61,26 +125,20 @@ def deliver(
     page = render_page({"report": shown}, title=one_line(title), code=False)
     kept = save(
         out,
-        {PAGE: page, NOTEBOOK: as_file(notebook), result: made[result]},
-        adopted=names if _is_report(out / NOTEBOOK) else [],
-        carried=[NOTEBOOK] if _same_file(template, out / NOTEBOOK) else [],
+        {_PAGE: page, _NOTEBOOK: as_file(notebook), result: made[result]},
+        adopted=names if _is_report(out / _NOTEBOOK) else [],
+        carried=_NOTEBOOK if _same_file(template, out / _NOTEBOOK) else "",
     )
-    return [printable(line) for line in [*answer_lines(notebook), "", *kept, f"Open {out / PAGE}"]]
-
-
-def answer_lines(notebook: NotebookNode) -> list[str]:
-    """What the cell tagged `answer` showed, as plain text."""
-    return [
+    answer = [
         line
         for cell in notebook.cells
-        for output in (cell.get("outputs", []) if tagged(cell, "answer") else [])
+        if tagged(cell, "answer")
+        for output in cell.get("outputs", [])
         if "text/plain" in output.get("data", {})
         for line in output.data["text/plain"].split("\n")
     ]
-
-
-def _same_file(one: Path | str, other: Path) -> bool:
-    return os.path.exists(one) and other.exists() and other.samefile(one)
+    print(*map(printable, [*answer, "", *kept, f"Open {out / _PAGE}"]), sep="\n", flush=True)
+    return made[result]
 
 
 def _is_report(path: Path) -> bool:
@@ -89,10 +147,34 @@ def _is_report(path: Path) -> bool:
     return False
 
 
-def run_variation(path: Path, settings: Iterable[Sequence[str]], out: Path) -> list[str]:
-    """`srgm run`: deliver a notebook with (name, YAML value) settings; return lines to print."""
-    defaults = literal_values(parameters_cell(read_notebook(path)))
-    parameters = {name: parse_value(name, text, defaults.get(name)) for name, text in settings}
+def _same_file(source: Path, target: Path) -> bool:
+    return target.exists() and target.samefile(source)
+
+
+def _located(path: Path) -> Path:
+    """The file. A missing one is refused at once, under the path that was typed."""
+    path.stat()
+    return path.absolute()
+
+
+def _key_or_located(path: Path) -> Path | str:
+    """Likewise, except that a key of `srgm.dataset` stays text, if it names no file."""
+    if not path.is_file():
+        from srgm.datasets import KEYS, is_key  # Here, so that a run on a file waits for no NumPy.
+
+        if is_key(str(path)):
+            return str(path)
+        if not (path.suffix or path.exists()):
+            raise ValueError(f"{path} is neither a file nor one of the keys {', '.join(KEYS)}")
+    return _located(path)
+
+
+def run(args: Namespace) -> None:
+    """Run any notebook with other parameters, and save it with its page and all of its files."""
+    path = find_notebook(str(args.notebook))
+    out = args.out or Path("build/runs", path.stem)
+    defaults = parameters_of(read_notebook(path))
+    parameters = {name: _value(name, text, defaults.get(name)) for name, text in args.settings}
     if "out" in parameters:
         raise ValueError("give the folder for the results as --out DIR, not as a parameter")
     check_folder(out)
@@ -103,7 +185,20 @@ def run_variation(path: Path, settings: Iterable[Sequence[str]], out: Path) -> l
     page = f"{path.stem}.html"
     files[page] = render_page({path.stem: notebook}, show_parameters=bool(parameters))
     files[path.name] = as_file(notebook)
-    return [*said, *save(out, files), f"Open {out / page}"]
+    print(*said, *save(out, files), f"Open {out / page}", sep="\n")
+
+
+def find_notebook(name: str) -> Path:
+    """The notebook at this path, or the project's own of this name, number or title."""
+    for path in map(Path, [name, f"{name}.ipynb"]):
+        if path.is_file():
+            return path
+    notebooks = sorted(folder("notebooks").glob("*.ipynb"))
+    for path in notebooks:
+        if name.removesuffix(".ipynb") in (path.stem, *path.stem.split("_", 1)):
+            return path
+    known = ", ".join(path.stem for path in notebooks)
+    raise ValueError(f"{name}: no such notebook\nGive the path of one, or one of: {known}")
 
 
 class _Loader(yaml.SafeLoader):
@@ -115,7 +210,7 @@ _Loader.add_implicit_resolver(
 )
 
 
-def parse_value(name: str, text: str, default: object = None) -> Any:
+def _value(name: str, text: str, default: object) -> Any:
     """Read a value as YAML, and hold it to the kind of the parameter's default.
 
     The name of an existing file stays text, whatever YAML would make of it.

@@ -9,7 +9,7 @@ import re
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 from nbformat import NotebookNode
 from papermill.translators import PythonTranslator
 
-from srgm.notebook.parameters import assignments, reject_unknown, with_value
+from srgm.notebook.parameters import assignments, literal_values, reject_unknown, with_value
 from srgm.saving import files_in
 
 from .exit_status import NotebookError
@@ -29,6 +29,7 @@ from .kernel import LOG, Kernels
 
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _PROGRESS = {"delay": 30, "leave": False}  # a terminal gets a bar after so many seconds
+_START_TIMEOUT = 180  # seconds for a kernel, which starts slowly on a busy machine
 _CELL_RECORDS = ("papermill", "execution", "collapsed", "scrolled", "trusted")
 
 
@@ -74,8 +75,8 @@ def _run(
     progress: bool = False,
 ) -> Run:
     notebook = read_notebook(path)
-    known = list(assignments(parameters_cell(notebook)))
-    reject_unknown(parameters, known)
+    known = parameters_of(notebook)
+    reject_unknown(parameters, list(known))
     set_parameters(notebook, parameters, cwd)
     sources = [cell.source for cell in notebook.cells]
     variables = {"SRGM_NOTEBOOK_FOLDER": str(path.resolve().parent)}
@@ -97,7 +98,7 @@ def _run(
                 language="python",
                 progress_bar=progress and sys.stderr.isatty() and _PROGRESS,
                 stderr_file=sys.stderr if progress else None,
-                start_timeout=180,
+                start_timeout=_START_TIMEOUT,
                 kernel_manager_class=kernels.manager(cwd, scratch, variables),
             )
         except papermill.PapermillExecutionError as error:
@@ -116,18 +117,12 @@ def _run(
         if cell.metadata.papermill.exception and cell is not code[-1]:
             message = "the notebook stopped early, and left its later cells unrun"
             raise NotebookError(path.name, "SystemExit", message, cell.execution_count, cell.source)
-        cell.outputs = list(_without_chatter(cell.outputs))
+        for output in cell.outputs:
+            if output.get("name") == "stderr":  # Only the warnings are kept, less their paths.
+                output.text = "".join(re.findall(r"\w*Warning: .*\n", output.text))
+        cell.outputs = [output for output in cell.outputs if output.get("text") != ""]
     CoalesceStreamsPreprocessor().preprocess(executed, {})
     return Run(executed, files)
-
-
-def _without_chatter(outputs: list[NotebookNode]) -> Iterator[NotebookNode]:
-    """Of standard error only the warnings are kept, less their paths."""
-    for output in outputs:
-        if output.get("name") == "stderr":
-            output.text = "".join(re.findall(r"\w*Warning: .*\n", output.text))
-        if output.get("text") != "":
-            yield output
 
 
 def read_notebook(path: Path) -> NotebookNode:
@@ -143,9 +138,10 @@ def tagged(cell: NotebookNode, *tags: str) -> bool:
     return any(tag in tags for tag in cell.metadata.get("tags", []))
 
 
-def parameters_cell(notebook: NotebookNode) -> str:
-    """The source of the cell tagged `parameters`, empty if there is none."""
-    return next((cell.source for cell in notebook.cells if tagged(cell, "parameters")), "")
+def parameters_of(notebook: NotebookNode) -> dict[str, Any]:
+    """What the cell tagged `parameters` assigns. A value that is no literal is given as None."""
+    source = next((cell.source for cell in notebook.cells if tagged(cell, "parameters")), "")
+    return dict.fromkeys(assignments(source)) | literal_values(source)
 
 
 def set_parameters(notebook: NotebookNode, values: Mapping[str, Any], home: Path) -> None:

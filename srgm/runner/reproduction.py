@@ -1,13 +1,19 @@
-"""The project's notebooks as a whole: run with their own parameters, or copied out to be edited."""
+"""`srgm reproduce` and `init`: all the notebooks, run as they are or copied out to be edited."""
 
 import os
 import shlex
 import sys
+from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
 
+from nbconvert.preprocessors import ClearOutputPreprocessor
+
 from srgm.resources import folder, is_workspace
 from srgm.saving import REPRODUCTION, VARIATION, Files, files_in, replace_files, save
+
+from .execution import as_file, read_notebook, run_notebooks, set_parameters
+from .page import render_page
 
 REPORT = "report/index.html"
 MARK = {REPRODUCTION: b"Runs with other parameters do not write in this folder.\n"}
@@ -25,11 +31,9 @@ def gathered(results: Iterable[Files]) -> dict[str, bytes]:
     return files
 
 
-def reproduce(out: Path) -> list[str]:
-    """Put every table and figure, and the report, under `out`; return lines to print."""
-    from .execution import run_notebooks
-    from .page import render_page
-
+def reproduce(args: Namespace) -> None:
+    """Put every table and figure, and the report, in a folder."""
+    out = args.out
     if is_workspace(out):
         raise ValueError(f"{out} holds the notebooks and their data: choose another folder")
     # Those from 20 on are templates. The later ones take longest, so they start first.
@@ -41,25 +45,18 @@ def reproduce(out: Path) -> list[str]:
             raise ValueError(f"{path.name} is a variation\n{run.files[VARIATION].decode()}")
     page = render_page({path.stem: run.notebook for path, run in runs.items()})
     files = gathered(run.files for run in runs.values()) | MARK | {REPORT: page}
-    return [*save(out, files), f"Open {out / REPORT}"]
+    print(*save(out, files), f"Open {out / REPORT}", sep="\n")
 
 
-def _template_for_paper() -> bytes:
-    """Set to the paper's own files, so that it studies the same in Jupyter as under `make`."""
-    from .execution import as_file, read_notebook, set_parameters
-
-    notebook = read_notebook(folder("notebooks") / _TEMPLATE)
-    set_parameters(notebook, _PAPER, Path())
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.update(outputs=[], execution_count=None)
-    return as_file(notebook)
-
-
-def initialise(out: Path, paper: bool) -> list[str]:
-    """Copy what `out` lacks of the notebooks and data, or of a paper; return lines to print."""
-    if paper:
-        files = files_in(folder("paper")) | {_TEMPLATE: _template_for_paper()}
+def initialise(args: Namespace) -> None:
+    """Copy what a folder lacks of the notebooks and data, or of a paper."""
+    out = args.folder
+    if args.paper:
+        # Set to the paper's own files, the template studies the same in Jupyter as under `make`.
+        notebook = read_notebook(folder("notebooks") / _TEMPLATE)
+        set_parameters(notebook, _PAPER, Path())
+        ClearOutputPreprocessor().preprocess(notebook, {})
+        files = files_in(folder("paper")) | {_TEMPLATE: as_file(notebook)}
         python = shlex.quote(sys.executable).replace("$", "$$").replace("#", r"\#")
         files["Makefile"] = files["Makefile"].replace(b"@PYTHON@", os.fsencode(python))
     else:
@@ -68,8 +65,6 @@ def initialise(out: Path, paper: bool) -> list[str]:
             files[f"notebooks/{path.name}"] = path.read_bytes()
     lacking = {name: content for name, content in files.items() if not os.path.lexists(out / name)}
     replace_files(out, lacking)
-    next_step = [f"Run `make -C {shlex.quote(str(out))}` for paper.pdf."] if paper else []
-    return [
-        f"Copied {len(lacking)} files to {out}, and overwrote none.",
-        *next_step,
-    ]
+    print(f"Copied {len(lacking)} files to {out}, and overwrote none.")
+    if args.paper:
+        print(f"Run `make -C {shlex.quote(str(out))}` for paper.pdf.")

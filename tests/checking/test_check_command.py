@@ -40,6 +40,7 @@ def test_a_file_s_models_go_by_all_of_its_names_for_them(tmp_path):
         ([TABLE, "--model", "NEW"], "--model: 'NEW'"),
         ([TABLE, "--model", "NEW=GO"], "Inflection S-shaped"),
         ([TABLE, "--data", "tandm"], "tandem"),
+        ([TABLE, "--data", "musa_sys1_daily", "--model", "NEW=GO"], "NEW"),  # the key is taken
     ],
 )
 def test_bad_arguments_are_refused_at_once(tmp_path, capsys, words, message):

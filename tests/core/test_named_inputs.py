@@ -10,7 +10,6 @@ import pytest
 from joblib.externals.loky.backend.reduction import dumps
 
 import srgm
-from srgm.cli import key_or_located
 from srgm.notebook import load_data, load_models, load_names
 from srgm.release_report import load_file
 
@@ -120,8 +119,7 @@ def test_pysrat_keeps_the_lengths_of_intervals(tmp_path, monkeypatch):
     timed, daily = load_data(["musa_sys1", "musa_sys1_daily"]).values()
     assert (timed.time.tolist(), timed.end) == ([3, 33, 33], 40)
     assert (daily.name, daily.time.tolist(), daily.total) == ("musa_sys1_daily", [1, 3], 4)
-    key = key_or_located(Path("musa_sys1_daily"))  # as the commands take it
-    assert load_file(str(key)).total == 4
+    assert load_file("musa_sys1_daily").total == 4
     with pytest.raises(srgm.DataError, match=r"pysrat.*musa/sys2\.csv"):
         srgm.dataset("musa_sys2")
     monkeypatch.setitem(sys.modules, "pysrat", None)  # as if it were not installed
