@@ -1,7 +1,6 @@
 """Forecast the past from the time before it, and score the result beside a naive baseline."""
 
 import inspect
-from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import replace
@@ -32,7 +31,7 @@ QUANTILES = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
 ORIGINS = (0.5, 0.6, 0.7, 0.8)
 _FEWEST_INTERVALS = 12  # so that a fifth of them is at least two
 _ROUNDING = 1e-9  # the share by which a level curve may seem to fall
-_NORMAL_FROM = 1e9  # the normal law is as good as exact, and has no largest count
+_NORMAL_FROM = 1e9  # the normal law is as good as exact, and SciPy's inverse fails not far beyond
 
 
 class Case(NamedTuple):
@@ -257,17 +256,12 @@ def recent_rate(data: Failures, horizon: float) -> Array:
     if data.kind == "counts":
         start = data.edges[: -max(len(data) // 4, 2)][-1]
     _, late = since(data, start)
-    chance = late.end / (late.end + horizon)
-    return _quantiles(lambda k: special.betainc(late.total + 0.5, k + 1, chance))
+    chance = late.end / (late.end + arguments.positive(horizon, "the horizon"))
+    return np.ceil(special.nbdtrik(QUANTILES, late.total + 0.5, chance))
 
 
 def poisson_limits(mean: float) -> Any:
-    """The QUANTILES of a Poisson count."""
+    """The QUANTILES of a Poisson count, without scipy.stats, which is slow to import."""
     if mean > _NORMAL_FROM:
         return np.round(mean + special.ndtri(QUANTILES) * np.sqrt(mean))
-    return _quantiles(lambda k: special.pdtr(k, mean))
-
-
-def _quantiles(cdf: Callable[[int], float]) -> Array:
-    """Of a count, by bisection: scipy.stats is slower to import than a report is to answer."""
-    return np.array([bisect_left(range(2**40), p, key=cdf) for p in QUANTILES], float)
+    return np.ceil(special.pdtrik(QUANTILES, mean))
