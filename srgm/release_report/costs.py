@@ -51,7 +51,7 @@ def _budget(table: dict[str, Any], clock: Clock) -> Budget:
     if not isinstance(currency, str) or len(currency) > 20:
         raise DataError(f'currency must be a short name in quotes, such as "EUR", not {currency!r}')
     given = {}
-    values = {"C0": 0.0, "C3": 0.0, "x": 0.0}
+    values = {"C0": 0.0}
     for key, value in table.items():
         name, unit = _coefficient(str(key))
         if name in given:
@@ -62,8 +62,9 @@ def _budget(table: dict[str, Any], clock: Clock) -> Budget:
         size = clock.size((1, unit), key)
         values[name] = value / size if name == "C1" else value * size
 
-    optional = ["C0"] if "C3" in given or "x" in given else ["C0", "C3", "x"]
-    if missing := [key for name, key in _KEYS.items() if name not in [*given, *optional]]:
+    if "C3" not in given and "x" not in given:  # both or neither
+        values.update(C3=0.0, x=0.0)
+    if missing := [key for name, key in _KEYS.items() if name not in values]:
         raise DataError(
             f"missing {', '.join(missing)}\nA value that moves the date has no default."
         )

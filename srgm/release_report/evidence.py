@@ -1,9 +1,10 @@
 """The one answer, which the page, the terminal, summary.json and the gate all give."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, partial
+from math import inf
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -85,7 +86,8 @@ def gather_evidence(
     if budget := asked.budget:
         usual["costs"] = lambda ahead: ahead.release(budget.costs, asked.level)
     usual.update(conditions or {})
-    evidence = Evidence(replace(asked, phase=ahead.phase), ahead.data, usual)
+    asked = replace(asked, phase=ahead.phase)
+    evidence = Evidence(**vars(asked), data=ahead.data, conditions=usual)
     evidence.forecast = ahead
     return evidence
 
@@ -124,29 +126,30 @@ class Range(NamedTuple):
     upper: int
 
 
-class Evidence:
-    """A question put to some data. What takes a forecast is worked out when it is first used."""
+@dataclass
+class Evidence(Question):
+    """A question put to some data. What takes a forecast is worked out when it is first used.
 
-    def __init__(
-        self, question: Question, data: Any, conditions: Mapping[str, Any], rough: bool = False
-    ) -> None:
-        """If it is `rough`, few futures are sampled."""
-        self.question = question
-        self.data = data
-        self.conditions = conditions
-        self._options = fields(question, "horizon", "seed", "effort", "phase")
-        if rough:
+    `dataclasses.replace` gives the answer on other data, or to a question that differs.
+    """
+
+    data: Any
+    conditions: Mapping[str, Any]
+    rough: bool = False  # whether few futures are sampled
+
+    def __post_init__(self) -> None:
+        data = self.data
+        self._options = fields(self, "horizon", "seed", "effort", "phase")
+        if self.rough:
             self._options["draws"] = _FEW_DRAWS
         self.growth = assess_growth(data)
         self.verdict = "in doubt" if data.doubts else self.growth.verdict
         self.obstacle = _OBSTACLES.get(self.verdict, "no growth")  # why no date can be named
-        _, recent = since(data, LATELY * data.end)
-        self.rate = recent.total / recent.end  # failures per unit of time
-        self.open = open_now(data)
+        self.open: Any = open_now(data)
         self.present = Clock(data).present
         self.edge = SIGHT * data.end
         # How far ahead such a forecast has been tested, with room for rounding.
-        self.tested = tested_horizon(data, question.phase) * (1 + 1e-9)
+        self.tested = tested_horizon(data, self.phase) * (1 + 1e-9)
         # Whether the data tell which bugs were open at earlier times.
         if data.bugs is not None:
             self.knows_past_states = data.bugs.resolved_time.notna().any()
@@ -154,13 +157,11 @@ class Evidence:
             self.knows_past_states = self.open is not None and all(
                 data.fixes.cumsum() <= data.cumulative
             )
-
-    def on(self, data: Failures, rough: bool = False, **changes: Any) -> "Evidence":
-        """The same conditions on other data, or with changes to the question."""
-        return Evidence(replace(self.question, **changes), data, self.conditions, rough)
+        _, recent = since(data, LATELY * data.end)
+        self.recent_rate = recent.total / recent.end  # failures per unit of time
 
     def likely(self, counts: Forecast | Backlog) -> Range:
-        return Range(*map(int, likely_range(counts.paths[-1], self.question.level)))
+        return Range(*map(int, likely_range(counts.paths[-1], self.level)))
 
     # The failures
 
@@ -176,31 +177,29 @@ class Evidence:
     def past(self) -> pd.DataFrame | None:
         """The backtest on this project, if it is long enough for one."""
         try:
-            return backtest(self.data, seed=self.question.seed, phase=self.question.phase)
+            return backtest(self.data, seed=self.seed, phase=self.phase)
         except DataError:
             return None
 
     # The open bugs
 
-    @cached_property
-    def backlog(self) -> Backlog | None:
-        return None if self.open is None else self.backlog_of(None)
+    def backlog_of(self, rows: pd.Series | None = None) -> Backlog | None:
+        """The forecast of the open bugs, or of those among some rows of `data.bugs`, if known."""
+        return None if self.open is None else backlog(self.data, rows=rows, **self._options)
 
-    def backlog_of(self, rows: pd.Series | None) -> Backlog:
-        """The forecast of the open bugs among some rows of `data.bugs`."""
-        return backlog(self.data, rows=rows, **self._options)
+    backlog = cached_property(backlog_of)
 
     @property
     def open_by(self) -> dict[str, dict[str, int]]:
         """The open bugs by severity and by priority, the gravest first; the fuller field leads."""
         if (bugs := self.data.bugs) is None:
             return {}
-        filled = [name for name in ("severity", "priority") if bugs[name].any()]
         found = {}
-        for name in sorted(filled, key=lambda name: sum(bugs[name] == "")):
-            ratings = without_text(bugs[name]).replace("", BLANK)
-            counts = ratings[bugs.open.fillna(True)].value_counts()
-            found[name] = counts[gravest_first(counts.index)].to_dict()
+        for name in sorted(("severity", "priority"), key=lambda name: sum(bugs[name] == "")):
+            if bugs[name].any():
+                ratings = without_text(bugs[name]).replace("", BLANK)
+                counts = ratings[bugs.open.fillna(True)].value_counts()
+                found[name] = counts[gravest_first(counts.index)].to_dict()
             if bugs.severity.equals(bugs.priority):  # the reader repeats a lone priority
                 break
         return found
@@ -231,19 +230,19 @@ class Evidence:
         return [self._advice(*each) for each in self.results.items()]
 
     @cached_property
-    def limits(self) -> list[Advice]:
+    def on_limits(self) -> list[Advice]:
         """Bugs get closed whether or not new ones become rarer, so these need no growth."""
-        return [self._on_limit(self._tally(limit)) for limit in self.question.limits]
+        return [self._on_limit(one)._replace(tally=one) for one in map(self._tally, self.limits)]
 
     def _advice(self, name: str, result: Any, delay: float = 0) -> Advice:
         """What follows from a condition's result. A `delay` is added to any later time."""
         end = self.data.end
         if isinstance(result, bool | np.bool_):
-            result = 0 if result else np.inf
+            result = 0 if result else inf
         if isinstance(result, Real | date):
             # A time belongs to the day that it ends, and so the whole of a day is awaited.
             time = float(arguments.times(result, self.data)) + (type(result) is date)
-            if not time < np.inf:
+            if not time < inf:
                 return Advice(name, "out of sight", "not met")
             status, time = ("later", time) if time > self.present else ("now", end)
             return Advice(name, status, None, time, time, time)
@@ -267,52 +266,48 @@ class Evidence:
 
     def _tally(self, limit: Limit) -> Tally:
         """Every bug in doubt counts as open and grave."""
-        if self.data.bugs is None:
-            ahead = self.backlog_of(None)
-            return Tally(limit, ahead.open, ahead)
+        if (counted := self.data.bugs) is None:
+            return Tally(limit, self.open, self.backlog)
         bugs = every_bug(self.data)
-        may_be_open = bugs.open.fillna(True)
-        held = bugs[may_be_open & bugs.row.isin(limit.rows)]
-        known = self.data.bugs.row.isin(limit.rows) & self.data.bugs.open.notna()
-        all_closed = not may_be_open.any()
+        may_be_open = bugs.row[bugs.open.fillna(True)]
+        held = may_be_open[may_be_open.isin(limit.rows)]
+        known = counted.row.isin(limit.rows) & counted.open.notna()
         return Tally(
             limit,
             len(held),
-            None if self.open is None else self.backlog_of(known),
-            unrated=sorted(set(held.row).intersection(limit.unrated)),
-            unseen=sorted(held.row[held.open.isna() | ~held.row.isin(self.data.bugs.row)]),
-            all_closed=all_closed,
-            only_hedges=limit.default and (all_closed or bugs.open.isna().all()),
+            self.backlog_of(known),
+            unrated=sorted(held[held.isin(limit.unrated)]),
+            unseen=sorted(held[~held.isin(counted.row[known])]),
+            all_closed=may_be_open.empty,
+            only_hedges=limit.default and (may_be_open.empty or not bugs.open.count()),
         )
 
     def _on_limit(self, tally: Tally) -> Advice:
         """New bugs can break a limit again, so it must also hold when the rest is met."""
         most = tally.limit.most - len(tally.unseen)
-        if self.obstacle and self.obstacle != "no growth":
-            found: Any = Advice("max_open", self.obstacle)
-        elif tally.all_closed or most < 0:
-            found = Advice("max_open", "in doubt", "unseen")
-        elif not tally.backlog:  # no bug's state is known, and so few may be open
-            found = self._advice("max_open", True)
-        else:
-            meets = partial(tally.backlog.time_to_limit, most, self.question.level)
-            # The bugs were still open on the file's last day, maybe after that of its last bug.
-            found = self._advice("max_open", meets(), self.present - self.data.end)
-            after = max((one.time or 0 for one in self.timed), default=0)
-            if found.time and found.time < after < (anew := meets(after)).time:
-                # The other conditions may be met sooner, and so the range begins where it did.
-                anew = replace(anew, lower=found.lower)
-                found = self._advice("max_open", anew)._replace(again=True)
-        return found._replace(tally=tally)
+        if self.obstacle in ("in doubt", "too little data"):
+            return Advice("max_open", self.obstacle)
+        if tally.all_closed or most < 0:
+            return Advice("max_open", "in doubt", "unseen")
+        if not tally.backlog:  # no bug's state is known, and so few may be open
+            return self._advice("max_open", True)
+        meets = partial(tally.backlog.time_to_limit, most, self.level)
+        # The bugs were still open on the file's last day, maybe after that of its last bug.
+        found: Any = self._advice("max_open", meets(), self.present - self.data.end)
+        after = max((one.time or 0 for one in self.timed), default=0)
+        if found.time and found.time < after < (anew := meets(after)).time:
+            # The other conditions may be met sooner, and so the range begins where it did.
+            return self._advice("max_open", replace(anew, lower=found.lower))._replace(again=True)
+        return found
 
     @property
     def advice(self) -> list[Advice]:
-        return self.timed + self.limits
+        return self.timed + self.on_limits
 
     @cached_property
     def release(self) -> Advice | None:
         """The answer to "when?", if it was asked. The default limit alone does not ask it."""
-        if not self.conditions and all(limit.default for limit in self.question.limits):
+        if not self.conditions and all(limit.default for limit in self.limits):
             return None
         if self.obstacle:
             return Advice(next(iter(self.conditions), "max_open"), self.obstacle)
@@ -325,12 +320,11 @@ class Evidence:
         The forecast follows a sudden rise only slowly. Intervals without testing are passed over.
         """
         data = self.data
-        target = self.question.target
         pace = self.forecast.pace
-        if not (target and getattr(self.meeting, "now", False) and data.kind == "counts"):
+        if not (self.target and getattr(self.meeting, "now", False) and data.kind == "counts"):
             return None
         worked = data.effort / pace.full if pace else data.widths
-        most = target.intensity or target.per_effort * pace.full
+        most = self.target.intensity or self.target.per_effort * pace.full
         for intervals in _LAST_INTERVALS:
             last = np.flatnonzero(worked + data.counts)[-intervals:]
             seen = sum(data.counts[last])
@@ -351,9 +345,9 @@ class Evidence:
             "surge": self.surge,
             "outbreak": of_kind(self.forecast.warnings, "outbreak"),
             "incomplete": of_kind(self.data.warnings, "incomplete"),
-            "unseen": any(one.status != "now" for one in self.limits),
+            "unseen": any(one.status != "now" for one in self.on_limits),
         }
-        return [name for name, holds in doubts.items() if holds]
+        return [name for name in doubts if doubts[name]]
 
     @property
     def passes(self) -> bool:
@@ -365,23 +359,19 @@ class Evidence:
     @cached_property
     def as_lately(self) -> "Evidence | None":
         """Without the plan, if there is one."""
-        return self.on(self.data, pace=None) if self.question.pace else None
+        return replace(self, pace=None) if self.pace else None
 
     @cached_property
-    def parts(self) -> list[tuple[str, "Evidence", Backlog | None]]:
-        """The largest values of the column: each from its own first bug, and its backlog."""
-        if not self.question.by:
-            return []
-        values = self.data.bugs[self.question.by].replace("", BLANK)
-        each = {name: values == name for name in values.value_counts().index[:MOST_PARTS]}
-        return [
-            (
-                name,
-                self.on(from_first_bug(select(self.data, rows))),
-                self.backlog and self.backlog_of(rows),
-            )
-            for name, rows in each.items()
-        ]
+    def parts(self) -> dict[str, "Evidence"]:
+        """The largest values of the column, each from its own first bug."""
+        parts = {}
+        if self.by:
+            values = self.data.bugs[self.by].replace("", BLANK)
+            for name in values.value_counts().index[:MOST_PARTS]:
+                rows = values == name
+                parts[name] = replace(self, data=from_first_bug(select(self.data, rows)))
+                parts[name].backlog = self.backlog_of(rows)
+        return parts
 
     @cached_property
     def history(self) -> list["Evidence"]:
@@ -389,24 +379,24 @@ class Evidence:
 
         Where the open bugs of the past are not known, the limits are left out of today's too.
         """
-        today = self if self.knows_past_states else self.on(self.data, limits=[])
-        if today.release is None or self.data.doubts:
+        data = self.data
+        today = self if self.knows_past_states else replace(self, limits=[])
+        if today.release is None or data.doubts:
             return []
-        times = self._earlier_times()
-        past = [today.on(as_of(self.data, time), time in times[:-EXACT]) for time in times]
+        times = _earlier_times(data, self.clock)
+        past = [replace(today, data=as_of(data, t), rough=t in times[:-EXACT]) for t in times]
         return [*past, today]
 
-    def _earlier_times(self) -> np.ndarray:
-        """A week apart where the clock has weeks, but not within a counted interval."""
-        data = self.data
-        clock = self.question.clock
-        step = clock.size((1, "week")) if data.unit.removesuffix("s") in CALENDAR else np.inf
-        if data.end < _FEWEST_WEEKS * step:
-            step = data.end / _STEPS if data.kind == "times" else 0
-        if step and (data.kind == "times" or (data.bugs is not None and data.start)):
-            times = data.end - step * np.arange(MOST_EARLIER, 0, -1)
-            return times[times > step / 2]
-        return data.time[:: -max(round(step / clock.step), 1)][MOST_EARLIER:0:-1]
+
+def _earlier_times(data: Failures, clock: Clock) -> np.ndarray:
+    """A week apart where the clock has weeks, but not within a counted interval."""
+    step = clock.size((1, "week")) if data.unit.removesuffix("s") in CALENDAR else inf
+    if data.end < _FEWEST_WEEKS * step:
+        step = data.end / _STEPS if data.kind == "times" else 0
+    if step and (data.kind == "times" or (data.bugs is not None and data.start)):
+        times = data.end - step * np.arange(MOST_EARLIER, 0, -1)
+        return times[times > step / 2]
+    return data.time[:: -max(round(step / clock.step), 1)][MOST_EARLIER:0:-1]
 
 
 def latest(advice: Sequence[Any]) -> Advice:
@@ -418,9 +408,9 @@ def latest(advice: Sequence[Any]) -> Advice:
         return max(undated, key=lambda one: bool(one.tally))  # open bugs are the plainest reason
     last = max(advice, key=lambda one: one.time)
     awaited = [one for one in advice if one is last or one.basis != "costs"]
-    upper = max(one.upper or np.inf for one in awaited)
+    uppers = [one.upper for one in awaited]
     return last._replace(
-        lower=max(one.lower for one in awaited), upper=upper if upper < np.inf else None
+        lower=max(one.lower for one in awaited), upper=None if None in uppers else max(uppers)
     )
 
 

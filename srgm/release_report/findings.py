@@ -1,13 +1,14 @@
 """What the page says beside the answer, as values. The templates put them into words."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from srgm import Failures, fit
+from srgm import Failures
 from srgm.text import of_kind
 from srgm.trend import FAINT
 
@@ -22,9 +23,9 @@ _OF_THE_EXPORT = ("nothing resolved", "all resolved", "no closing dates", "unkno
 def cautions(evidence: Evidence) -> dict[str, Any]:
     """What a reader of the answer must not miss. An entry that does not apply is empty or false."""
     data = evidence.data
-    asked = evidence.question
     growth: Any = evidence.growth
-    spoken = [asked.length, asked.per, *(asked.budget.given.values() if asked.budget else [])]
+    budget = evidence.budget
+    spoken = [evidence.length, evidence.per, *(budget.given.values() if budget else [])]
     # The last quarter is too short to show that a fall has ended.
     shorter = [one for one in growth.stretches[1:] if one.since > growth.deciding.since]
     missed = 0 if evidence.past is None else sum(evidence.past.inside_90 == 0)
@@ -35,12 +36,12 @@ def cautions(evidence: Evidence) -> dict[str, Any]:
         ],
         "days_converted": data.unit == "days" and {one.unit for one in spoken} - {"", "day"},
         "flat_for": [data.end - one.since for one in shorter if one.score > FAINT],
-        "silence": asked.clock.present - data.end > _SILENCE,
-        "far_horizon": asked.horizon > evidence.tested,
+        "silence": evidence.present - data.end > _SILENCE,
+        "far_horizon": evidence.horizon > evidence.tested,
         "far_date": (getattr(evidence.release, "time", 0) or 0) > data.end + evidence.tested,
-        "far_support": asked.budget and asked.budget.costs.Tw > evidence.tested,
+        "far_support": budget and budget.costs.Tw > evidence.tested,
         "missed": missed if missed > 1 else 0,  # one miss in four tries is to be expected
-        "rising": [name for name, part, _ in evidence.parts if part.verdict == "worsening"],
+        "rising": [name for name, part in evidence.parts.items() if part.verdict == "worsening"],
     }
 
 
@@ -51,15 +52,14 @@ def asides(data: Failures) -> list[str]:
 
 def prices(evidence: Any) -> dict[str, Any]:
     """What waiting saves or costs, and the cheapest time with each cost halved and doubled."""
-    budget = evidence.question.budget
+    costs = evidence.budget.costs
     plan = evidence.cheapest
     chosen = max(evidence.release.time or 0, plan.time)
     return {
         "now": plan.cost_now - plan.spent,
         "saving": plan.cost_now - plan.cost,
-        "extra": chosen > plan.time
-        and evidence.forecast.expected_cost(budget.costs, chosen) - plan.cost,
-        "left": evidence.forecast.curves.within(budget.costs.Tw, 0).mean(),
+        "extra": chosen > plan.time and evidence.forecast.expected_cost(costs, chosen) - plan.cost,
+        "left": evidence.forecast.curves.within(costs.Tw, 0).mean(),
         "varied": plan.sensitivity.where(plan.sensitivity <= evidence.edge, 0),  # 0: not in sight
     }
 
@@ -82,15 +82,14 @@ def remaining_faults(evidence: Evidence, ranking: pd.DataFrame) -> tuple[int, in
     data have effort that is at the full pace, since the models take less testing for fewer faults.
     """
     data = evidence.data
-    level = evidence.question.level
-    pace = evidence.forecast.pace
+    pace: Any = evidence.forecast.pace
     fitted = by_aic(ranking).dropna(subset="AIC")
-    if evidence.obstacle or evidence.forecast.phase != "test" or fitted.empty:
-        return evidence.obstacle or evidence.forecast.phase
+    if evidence.obstacle or evidence.phase != "test" or fitted.empty:
+        return evidence.obstacle or evidence.phase
 
     @cache
     def interval(key: str) -> pd.DataFrame:
-        return fit(data, key, "ml").intervals(level, "remaining")
+        return fitted.parameters[key].curve.intervals(evidence.level, "remaining")
 
     scatter = max(interval(fitted.index[0]).attrs["dispersion"], 1)
     score = ((fitted.AIC - 2 * fitted.k) / scatter + 2 * fitted.k).sort_values()
@@ -99,7 +98,7 @@ def remaining_faults(evidence: Evidence, ranking: pd.DataFrame) -> tuple[int, in
     if any(~np.isfinite(totals) & (close.k <= close.k.iloc[0])):
         return "endless"
     totals = totals[np.isfinite(totals)]
-    _, lower, upper = evidence.on(data, horizon=data.end, pace=pace and pace.full).expected
+    _, lower, upper = replace(evidence, horizon=data.end, pace=pace and pace.full).expected
     for key in totals.idxmax(), close.index[0], totals.idxmin():
         found = interval(key).loc["remaining"]
         lower = min(lower, found.lower)

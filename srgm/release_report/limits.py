@@ -5,7 +5,7 @@ ratings, each taken by itself.
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -20,9 +20,9 @@ _GRAVEST = 1  # the last of the grades that hold a release back by default
 _MOST_RATINGS = 20  # on a scale
 _MOST_WORDS = 5  # in a rating that only one bug has: more are that bug's own text
 
-_COLUMNS = ["row", "severity", "priority", "labels"]
 _TABLE = facts("release_report/severities.toml")
 _AFFIX = r"^(sev(erity)?|pri(o|ority)?|p(?= ))(?![a-z]) ?| (severity|priority)$"
+_NO_RATINGS = "none: export the severity or the priority, or give a bare number for all open bugs"
 _BETWEEN_LIMITS = r"(?<=\d)\s*[,;](?=.*=)"  # as in "Blocker=0, Major=5"
 
 
@@ -30,7 +30,7 @@ class Limit(NamedTuple):
     """At `most` so many of some bugs may be open. Bugs are known by their rows in the file."""
 
     most: int
-    rows: Collection[int]  # the bugs that it applies to
+    rows: Collection[int] = ()  # the bugs that it applies to
     unrated: Collection[int] = ()  # those among them that count since their severity is unknown
     severities: Sequence[str] = ()  # as they were named; for the default, the file's gravest
     covers: Sequence[str] = ()  # the file's names that it applies to, the gravest first
@@ -48,14 +48,18 @@ def read_limits(given: Any, data: Failures) -> list[Limit]:
     items = arguments.several(given)
     parts = [part.strip() for one in items for part in re.split(_BETWEEN_LIMITS, str(one))]
     texts = [part for part in parts if part.lower() != "any"]
-    if texts and data.fixes is None and open_now(data) is None:
+    if texts and open_now(data) is None:
         raise DataError(
             "--max-open needs to know which bugs are open, and these data do not tell\n"
-            "Export each bug's date of resolution or its state, or count fixes beside finds."
+            "Export each bug's date of resolution or its state, or count fixes beside finds. If "
+            "there are more fixes, add the bugs that were open at the start to the first finds."
         )
-    bugs = pd.DataFrame(columns=_COLUMNS) if data.bugs is None else every_bug(data)
-    rated = _ratings(bugs, [] if data.bugs is None else _other_ratings(bugs))
+    if data.bugs is None:
+        return [Limit(most) for most, _ in map(_parse, texts)]
+
+    bugs = every_bug(data)
     rows = set(bugs.row)
+    rated = _ratings(bugs)
     parsed = [_parse(text, rated.rating) for text in texts]
     known = _grades([*rated.key, *(_key(name) for _, names in parsed for name in names)])
     rated["grade"] = rated.key.map(known)
@@ -69,7 +73,7 @@ def read_limits(given: Any, data: Failures) -> list[Limit]:
     return [*limits, _on(0, gravest, rated, known, rows)._replace(default=True)]
 
 
-def _parse(text: str, ratings: pd.Series) -> tuple[int, list[str]]:
+def _parse(text: str, ratings: Collection[str] = ()) -> tuple[int, list[str]]:
     """The number in a limit, and the severities that it names, checked against the file's."""
     found = re.fullmatch(r"(?:(.+?)\s*<?=)?\s*([0-9]{1,9})", text)
     names = [name.strip() for name in found[1].split("|")] if found and found[1] else []
@@ -80,15 +84,10 @@ def _parse(text: str, ratings: pd.Series) -> tuple[int, list[str]]:
         )
     have = gravest_first(ratings)
     for name in names:
-        if not have:
-            raise DataError(
-                "--max-open names a severity, and these data give none\n"
-                "Export the severity or the priority, or give a bare number for all open bugs."
-            )
         # A project may never have had a blocker. But a misspelt name would always be met, and
         # "Blocker or Critical" would pass for its first word.
-        if _plain(name) not in [*_grades(), *map(_plain, have)]:
-            some = listed(f'"{one}"' for one in have[:20])
+        if not have or _plain(name) not in [*_grades(), *map(_plain, have)]:
+            some = listed(f'"{one}"' for one in have[:_MOST_RATINGS]) or _NO_RATINGS
             raise DataError(f'--max-open: no bug has the severity "{name}"\nThe file has {some}.')
     return int(found[2]), names
 
@@ -124,30 +123,27 @@ def _on(
     )
 
 
-def _other_ratings(bugs: pd.DataFrame) -> list[str]:
+def _other_ratings(bugs: pd.DataFrame) -> Iterator[str]:
     """The file's further columns that rate some bugs as the gravest, whatever their headings.
 
     Beside a column that is known to rate them, codes such as S1 may as well number the sprints.
     """
     written = r"[^\W\d]{2}" if any(bugs.severity) else r"[^\W\d]"
-    others = []
-    for name in bugs.loc[:, "resolved_time":].columns[1:]:
-        counts = bugs[name].replace("", None).value_counts()
+    for name in list(bugs.loc[:, "resolved_time":])[1:]:
+        cells = bugs[name].replace("", None).dropna()
         # A scale has few values, and uses them again.
-        if (
-            len(counts) < min(_MOST_RATINGS, counts.sum())
-            and name not in bugs.attrs["columns"].values()
-        ):
-            counts = counts.rename(lambda cell: _key(cell) if re.search(written, cell) else "")
-            grades = counts.index.map(_grades())
-            if grades.min() <= _GRAVEST and counts[grades.notna()].sum() > counts.sum() / 2:
-                others.append(name)
-    return others
+        is_scale = cells.nunique() < min(_MOST_RATINGS, len(cells))
+        if is_scale and name not in bugs.attrs["columns"].values():
+            keys = cells.map(lambda cell: _key(cell) if re.search(written, cell) else "")
+            grades = keys.map(_grades())
+            if grades.min() <= _GRAVEST and grades.notna().mean() > 0.5:
+                yield name
 
 
-def _ratings(bugs: pd.DataFrame, others: list[str]) -> pd.DataFrame:
+def _ratings(bugs: pd.DataFrame) -> pd.DataFrame:
     """A row for each rating of each bug: its `row`, the `field`, the `rating` and its `key`."""
-    found = bugs[_COLUMNS + others].melt("row", var_name="field", value_name="rating")
+    columns = ["row", "severity", "priority", "labels", *_other_ratings(bugs)]
+    found = bugs[columns].melt("row", var_name="field", value_name="rating")
     found = found.explode("rating").dropna()
     found["rating"] = without_text(found.rating)
     found["key"] = found.rating.map(_key)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from srgm import arguments, plots
 from srgm.notebook.output import Output
-from srgm.plots.canvas import finish
+from srgm.plots.canvas import drawing, finish
 from srgm.plots.forecasts import time_axis
 from srgm.text import plot_text
 
@@ -47,7 +47,7 @@ def answer(evidence: Evidence) -> Passage:
     >>> answer(gather_evidence(srgm.forecast(data, asked.horizon), asked)).text.splitlines()[1]
     'Is reliability growing? Yes. Failures are becoming rarer.'
     """
-    return Passage(render("answer", "top", evidence))
+    return render("answer", "top", evidence)
 
 
 def show_section(name: str, evidence: Evidence) -> None:
@@ -70,7 +70,7 @@ def show_section(name: str, evidence: Evidence) -> None:
     There is too little history to try it on.
     """
     arguments.choose(name, _SECTIONS, "section")
-    parts = render("sections", name.replace(" ", "_"), evidence).split("<figure/>")
+    parts = render("sections", name.replace(" ", "_"), evidence).html.split("<figure/>")
     for place, html in enumerate(parts):
         if place and name == "backtest":
             title = "Earlier forecasts, and what followed"
@@ -78,7 +78,7 @@ def show_section(name: str, evidence: Evidence) -> None:
         elif place:
             result, title = _FANS[name]
             with chart(evidence, title) as (ax, _):
-                getattr(evidence, result).plot(level=evidence.question.level, ax=ax)
+                getattr(evidence, result).plot(level=evidence.level, ax=ax)
         if html.strip():
             display(Passage(html))
 
@@ -107,13 +107,12 @@ def chart(evidence: Evidence, title: str, ylabel: str = "") -> Iterator[tuple[Ax
     {'image/png': ..., 'text/plain': '<Figure: By week>'}
     """
     data = evidence.data
-    unit = evidence.question.per.unit
-    _, (ax,) = plots.panels(1, title, height=_HEIGHT)
-    with plots.house_style():
+    unit = evidence.per.unit
+    with drawing(None, title, height=_HEIGHT) as ax:
         zero, xlabel = time_axis(ax, data, evidence.edge)
         yield ax, zero
         finish(ax, xlabel, plot_text(ylabel) or ax.get_ylabel(), handlelength=2)
-        size = evidence.question.clock.size((1, unit))
+        size = evidence.clock.size((1, unit))
         if size != 1 and size <= data.end and not data.start:
             ax.xaxis.tick_top()
             ax.xaxis.set_label_position("top")
@@ -149,4 +148,4 @@ def show_models(ranking: pd.DataFrame, evidence: Evidence) -> None:
         said = [note.brief for note in row["notes"].parts if note.kind != "no growth"]
         rows.append((row, sorted({notes.setdefault(note, len(notes) + 1) for note in said})))
     left = len(ranking) - len(rows), remaining_faults(evidence, ranking)
-    display(Passage(render("sections", "models", evidence, rows, notes, *left)))
+    display(render("sections", "models", evidence, rows, notes, *left))

@@ -43,7 +43,7 @@ class Target(NamedTuple):
     per_effort: float | None = None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Question:
     """The options of a report, checked. `ask` makes it."""
 
@@ -235,7 +235,7 @@ def _column(name: str, data: Failures) -> str:
     """The column of `data.bugs` that a name means: the file's own, or else one such as severity."""
     if (bugs := data.bugs) is None:
         raise DataError("--by needs a list with a row for each bug, and these data are counts")
-    own = list(bugs.loc[:, "resolved_time":].columns[1:])
+    own = list(bugs.loc[:, "resolved_time":])[1:]
     known = [one for one in ("severity", "priority", "component", "version") if bugs[one].any()]
     for column in own + known:
         if column.casefold() == name.casefold():

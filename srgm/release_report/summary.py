@@ -7,7 +7,7 @@ import pandas as pd
 
 from .evidence import Advice, Evidence, fields, latest
 from .findings import by_aic
-from .wording import Passage, render
+from .wording import render
 
 
 def summary_json(evidence: Evidence, ranking: pd.DataFrame) -> str:
@@ -31,47 +31,45 @@ def summary_json(evidence: Evidence, ranking: pd.DataFrame) -> str:
     ('too little data', None, False)
     """
     data = evidence.data
-    asked = evidence.question
 
-    def lines(macro: str) -> list[str]:
-        return Passage(render("answer", macro, evidence)).lines
-
-    def open_bugs(ahead: Any) -> dict[str, Any]:
-        return {"open": ahead.open, **evidence.likely(ahead)._asdict()}
-
-    summary: dict[str, Any] = {
-        "failures": data.total,
+    summary: dict[str, Any] = _outlook(evidence) | {
         "end": data.end,
         "unit": data.unit or None,
         "start": data.start and data.start.isoformat(),
-        "growth": evidence.verdict,
-        "phase": evidence.forecast.phase,
+        "phase": evidence.phase,
         "lowest_aic_model": next(iter(by_aic(ranking).dropna(subset="AIC").index), None),
-        "forecast": {"horizon": asked.horizon, **evidence.expected._asdict(), "level": asked.level},
-        "gate": {"open": evidence.passes, "reasons": lines("gate_reasons")},
-        "warnings": lines("warnings"),
+        "gate": {
+            "open": evidence.passes,
+            "reasons": render("answer", "gate_reasons", evidence).lines,
+        },
+        "warnings": render("answer", "warnings", evidence).lines,
     }
+    summary["forecast"] |= fields(evidence, "horizon", "level")
+    if evidence.backlog:
+        summary["backlog"]["by_severity"] = next(iter(evidence.open_by.values()), {})
     if pace := evidence.forecast.pace:
         summary["effort"] = {"column": data.effort_name or None} | fields(pace, "recent", "planned")
-    if evidence.backlog:
-        by_severity = next(iter(evidence.open_by.values()), {})
-        summary["backlog"] = open_bugs(evidence.backlog) | {"by_severity": by_severity}
-    if asked.by:
+    if evidence.by:
         parts = [
-            {
-                "name": name,
-                "failures": part.data.total,
-                "rate": part.rate,
-                "growth": part.verdict,
-                "forecast": part.expected._asdict(),
-                **({"backlog": open_bugs(ahead)} if ahead else {}),
-            }
-            for name, part, ahead in evidence.parts
+            {"name": name, "rate": part.recent_rate, **_outlook(part)}
+            for name, part in evidence.parts.items()
         ]
-        summary["by"] = {"column": asked.by, "parts": parts}
+        summary["by"] = {"column": evidence.by, "parts": parts}
     if evidence.release:
         summary["release"] = _release(evidence)
     return json.dumps(summary, indent=2, allow_nan=False, default=str) + "\n"
+
+
+def _outlook(evidence: Evidence) -> dict[str, Any]:
+    """What is said of the whole project, and again of each of its parts."""
+    found = {
+        "failures": evidence.data.total,
+        "growth": evidence.verdict,
+        "forecast": evidence.expected._asdict(),
+    }
+    if ahead := evidence.backlog:
+        found["backlog"] = {"open": ahead.open, **evidence.likely(ahead)._asdict()}
+    return found
 
 
 def _release(evidence: Any) -> dict[str, Any]:
@@ -79,17 +77,17 @@ def _release(evidence: Any) -> dict[str, Any]:
     for one in evidence.timed:
         place = release if one.basis in ("target", "costs") else release["conditions"]
         place[one.basis] = _times(evidence, one)
-    if evidence.limits:
-        release["max_open"] = _times(evidence, latest(evidence.limits))
+    if evidence.on_limits:
+        release["max_open"] = _times(evidence, latest(evidence.on_limits))
         release["max_open"]["limits"] = [
             fields(one.tally.limit, "severities", "covers", "most", "default")
             | fields(one.tally, "open", "unrated", "unseen")
             | _times(evidence, one)
-            for one in evidence.limits
+            for one in evidence.on_limits
         ]
     if evidence.as_lately:
         release["as_lately"] = _answer(evidence.as_lately)
-    day = evidence.question.clock.day
+    day = evidence.clock.day
     release["earlier"] = [
         {"as_of": one.data.end, "as_of_date": day(one.data.end), **_answer(one)}
         | {"open": one.open if evidence.knows_past_states else None}
@@ -104,5 +102,5 @@ def _answer(evidence: Any) -> dict[str, Any]:
 
 def _times(evidence: Evidence, advice: Advice) -> dict[str, Any]:
     times = fields(advice, "status", "cause", "time", "lower", "upper")
-    clock = evidence.question.clock  # "Now" is the file's last day, maybe after its last bug.
+    clock = evidence.clock  # "Now" is the file's last day, maybe after its last bug.
     return times | {"date": advice.time and clock.day(max(advice.time, clock.present))}

@@ -19,24 +19,24 @@ class Passage:
     """Text that a notebook shows as HTML. A terminal shows a line for each paragraph or row."""
 
     def __init__(self, html: str) -> None:
-        # A browser would break a line within a flag such as --max-open.
-        self.html = re.sub(r"--[a-z-]+", r'<span style="white-space:nowrap">\g<0></span>', html)
+        self.html = html
         blocks = BeautifulSoup(html, "html.parser").select("h2, h3, p, li, tr")
         self.lines = [" ".join(block.get_text().split()) for block in blocks]
         leads: list[Any] = [block.get("data-lead", "") for block in blocks]
         self.text = "\n".join(map(str.__add__, leads, self.lines))
 
     def _repr_html_(self) -> str:
-        return self.html
+        # A browser would break a line within a flag such as --max-open.
+        return re.sub(r"--[a-z-]+", r'<span style="white-space:nowrap">\g<0></span>', self.html)
 
     def __repr__(self) -> str:
         return self.text
 
 
-def render(template: str, macro: str, evidence: Evidence, *arguments: Any) -> str:
-    """The HTML of one macro of a template."""
+def render(template: str, macro: str, evidence: Evidence, *arguments: Any) -> Passage:
+    """What one macro of a template says."""
     module = _ENVIRONMENT.get_template(f"{template}.jinja").make_module({"evidence": evidence})
-    return str(getattr(module, macro)(*arguments))
+    return Passage(str(getattr(module, macro)(*arguments)))
 
 
 _ENVIRONMENT = jinja2.Environment(

@@ -283,7 +283,7 @@ def test_waiting_for_the_target_is_priced(shown):
     costs = COSTS | {"testing_per_week": 9e4}
     evidence = evidence_of(weekly(FALLING), target="1 per week", costs=costs)
     times = [24, evidence.meeting.time]
-    now, then = evidence.forecast.expected_cost(evidence.question.budget.costs, times)
+    now, then = evidence.forecast.expected_cost(evidence.budget.costs, times)
     assert f"{float(f'{then - now:.2g}'):,.0f} more" in shown(evidence, "costs")
 
 
