@@ -1,8 +1,9 @@
 """Several models on the same data, each fitted in the same way, and tried on a held-out part."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,21 +20,11 @@ from srgm.text import Note
 
 from . import Delay, Method, check_arguments, fit
 from .covariates import columns
-from .criteria import (
-    DESCRIPTIVE,
-    OwnCriterion,
-    Terms,
-    chosen,
-    criteria,
-    criterion,
-)
+from .criteria import DESCRIPTIVE, Terms, chosen, criteria, criterion
 from .dispersion import totals_at
 from .result import Fit
 
 Entry = str | Model | Curve
-Entries = Iterable[Entry] | Mapping[str, Entry] | Entry | None
-ByModel = Mapping[str, Mapping[str, Any]] | None
-Options = dict[str, Any]  # the keywords of `fit`
 
 METHOD_NAMES = {"ls": "least squares", "ml": "maximum likelihood"}
 _COLUMNS = ("MSE", "SAE", "PRR", "PP", "R2", "loglik", "AIC", "BIC", "holdout_MAE")
@@ -48,23 +39,21 @@ class JoinedNotes(str):
 
 
 class Estimates(dict[str, float]):
-    """A row's parameters, and the `curve` that has them."""
+    """A row's parameters, and the `curve` that has them, if there is one."""
 
-    def __init__(self, curve: Curve | None) -> None:
-        super().__init__(curve.parameters if curve else {})
-        self.curve = curve
+    curve: Curve | None = None
 
 
 def compare(
     data: Failures | Iterable[Failures] | Mapping[str, Failures],
-    models: Entries = None,
+    models: Iterable[Entry] | Mapping[str, Entry] | Entry | None = None,
     method: Method = "ls",
     *,
-    criteria: Iterable[str | OwnCriterion] | str | None = None,
+    criteria: Iterable[str | Callable[[Curve, Failures], float]] | str | None = None,
     holdout: float | None = None,
     covariates: Iterable[str] | str | None = None,
-    fixed: ByModel = None,
-    bounds: ByModel = None,
+    fixed: Mapping[str, Mapping[str, float]] | None = None,
+    bounds: Mapping[str, Mapping[str, tuple[float | None, float | None]]] | None = None,
     delay: Delay = None,
 ) -> pd.DataFrame:
     """Fit several models in the same way, and give a row of criteria for each.
@@ -119,9 +108,9 @@ def compare(
     elif holdout is not None and wanted == here:
         wanted |= chosen("holdout_MAE")
     ahead = [name for name in wanted if name not in here]
-    jobs = [(each, *entry) for each in sets.values() for entry in entries.values()]
+    jobs = product(sets.values(), entries.values())
     rows = parallel_map(partial(_row, here, ahead, holdout or _FIFTH), jobs, "fits")
-    index = pd.MultiIndex.from_product([list(sets), list(entries)], names=["data", "model"])
+    index = pd.MultiIndex.from_product([sets, entries], names=["data", "model"])
     table = pd.DataFrame(rows, index, ["k", *wanted, *DESCRIPTIVE[1:]], dtype=object)
     table = table.astype({"k": int, "AIC_at": str} | dict.fromkeys(wanted, float))
     return table.droplevel("data") if isinstance(data, Failures) else table
@@ -129,13 +118,13 @@ def compare(
 
 def held_out(
     data: Failures,
-    models: Entries = None,
+    models: Iterable[Entry] | Mapping[str, Entry] | Entry | None = None,
     method: Method = "ls",
     *,
     holdout: float = _FIFTH,
     covariates: Iterable[str] | str | None = None,
-    fixed: ByModel = None,
-    bounds: ByModel = None,
+    fixed: Mapping[str, Mapping[str, float]] | None = None,
+    bounds: Mapping[str, Mapping[str, tuple[float | None, float | None]]] | None = None,
     delay: Delay = None,
 ) -> pd.DataFrame:
     """The running totals in the last part of the data, beside each model's prediction of them.
@@ -177,7 +166,7 @@ def held_out(
     if "observed" in entries:
         raise ValueError("a model cannot be called 'observed', as another column is")
     times, observed = _last_part(data, holdout)
-    found = parallel_map(lambda each: _predicted(data, *each, times), entries.values(), "fits")
+    found = parallel_map(partial(_predicted, data, times), entries.values(), "fits")
     table = pd.DataFrame({"observed": observed}, pd.Index(times, name="time"))
     table.attrs["notes"] = {}
     for name, (means, why) in zip(entries, found, strict=True):
@@ -189,36 +178,41 @@ def held_out(
 
 def _entries(
     sets: Iterable[Failures],
-    models: Entries,
+    models: Iterable[Entry] | Mapping[str, Entry] | Entry | None,
     method: Method,
     covariates: Iterable[str] | str | None,
-    fixed: ByModel,
-    bounds: ByModel,
+    fixed: Mapping[str, Mapping[str, float]] | None,
+    bounds: Mapping[str, Mapping[str, tuple[float | None, float | None]]] | None,
     delay: Delay,
-) -> dict[str, tuple[Model | Curve, Options]]:
-    """Each row's model or curve and how to fit it, by the row's name. All are checked first."""
+) -> dict[str, Any]:
+    """By the name of each row: the given curve, or `fit` with all its arguments but the data.
+
+    All are checked here, before any fit has taken time.
+    """
     for data in sets:
         check_arguments(data, method, delay)
         covariates = list(columns(data, covariates))
     named = _named(models)
-    options = {name: {"method": method, "covariates": covariates, "delay": delay} for name in named}
-    rows = [name for name in named if isinstance(named[name], Model)]
     if len({getattr(each, "delay", delay) for each in named.values()}) > 1:
         raise ValueError("criteria with and without a delay cannot be compared: give all the same")
+    fits = {
+        name: partial(fit, model=each, method=method, covariates=covariates, delay=delay)
+        for name, each in named.items()
+        if isinstance(each, Model)
+    }
     for option, by_model in ("fixed", fixed), ("bounds", bounds):
         for name, value in (by_model or {}).items():
-            row = name
             with suppress(TypeError, ValueError):  # a model may go by any of its names, as "GO"
-                row = name if name in rows else model(name).key
-            if row not in rows:
+                name = name if name in fits else model(name).key
+            if name not in fits:
                 raise ValueError(
                     f"{option} goes by model, as in {{model: {{parameter: ...}}}}, and {name!r} is "
-                    f"none of those to be fitted: {', '.join(map(str, rows))}"
+                    f"none of those to be fitted: {', '.join(map(str, fits))}"
                 )
-            if option in options[row]:
-                raise ValueError(f"{option} names {row} twice")
-            options[row][option] = value
-    return {name: (named[name], options[name]) for name in named}
+            if option in fits[name].keywords:
+                raise ValueError(f"{option} names {name} twice")
+            fits[name].keywords[option] = value
+    return named | fits
 
 
 def _named(models: Any) -> dict[str, Model | Curve]:
@@ -243,31 +237,31 @@ def _named(models: Any) -> dict[str, Model | Curve]:
     return named
 
 
-def _curve(data: Failures, entry: Model | Curve, options: Options) -> Curve:
-    """The fit to these data, or the given curve."""
-    if isinstance(entry, Model):
-        return fit(data, entry, **options)
-    return entry.on(data) if isinstance(entry, Fit) else entry
+def _curve(entry: Any, data: Failures) -> Curve:
+    """The fit to these data, or the given curve under their covariates."""
+    if isinstance(entry, Fit):
+        return entry.on(data)
+    return entry(data) if callable(entry) else entry
 
 
 def _row(
-    here: dict[str, Any],
-    ahead: list[str],
-    share: float,
-    job: tuple[Failures, Model | Curve, Options],
+    here: dict[str, Any], ahead: list[str], share: float, job: tuple[Failures, Any]
 ) -> dict[str, Any]:
-    data, entry, options = job
+    """One entry on one data set: scored by the criteria `here`, and by those that look `ahead`."""
+    data, entry = job
     times, observed = _last_part(data, share)
     scores: Any = {}
-    curve: Any = None
-    how = METHOD_NAMES[options["method"]]
+    estimates = Estimates()
     try:
-        curve = _curve(*job)
+        curve = estimates.curve = _curve(entry, data)
     except DataError as error:
         notes = [Note(f"Not fitted: {str(error).rstrip('.')}.", "not fitted")]
-        k = len(entry.parameters) + len(options["covariates"]) + bool(options["delay"])
-        k -= len(options.get("fixed") or ())
+        asked = entry.keywords
+        how = METHOD_NAMES[asked["method"]]
+        k = len(asked["model"].parameters) + len(asked["covariates"]) + bool(asked["delay"])
+        k -= len(asked.get("fixed") or ())
     else:
+        estimates |= curve.parameters
         k = curve.k
         notes = []
         how = "given values"
@@ -279,8 +273,8 @@ def _row(
             notes += _why_missing(scores.reasons, " ".join(notes))
         if ahead:
             why = "the given values may have been fitted to the last part too"
-            if isinstance(entry, Model):
-                means, why = _predicted(*job, times)
+            if callable(entry):
+                means, why = _predicted(data, times, entry)
                 for name in ahead:
                     scores[name] = criterion(name).function(Terms(times, observed, means, k))
             if why:
@@ -288,7 +282,7 @@ def _row(
                 notes.append(Note(f"No {' or '.join(ahead)}: {why}.", "no holdout", brief))
     joined = JoinedNotes(" ".join(notes))
     joined.parts = tuple(notes)
-    return scores | {"k": k, "AIC_at": how, "parameters": Estimates(curve), "notes": joined}
+    return scores | {"k": k, "AIC_at": how, "parameters": estimates, "notes": joined}
 
 
 def _why_missing(reasons: dict[str, str], said: str) -> Iterable[Note]:
@@ -309,15 +303,12 @@ def _last_part(data: Failures, share: float) -> tuple[Array, Array]:
     return times, totals_at(data, times)
 
 
-def _predicted(
-    data: Failures, entry: Model | Curve, options: Options, times: Array
-) -> tuple[Array, str]:
+def _predicted(data: Failures, times: Array, entry: Any) -> tuple[Array, str]:
     """The curve at these times, fitted up to the first of them, and ""; or NaNs and why."""
     try:
-        if isinstance(entry, Model):
-            entry = fit(data.until(times[0]), entry, **options)
-        means = _curve(data, entry, options).mean(times)
-        if (np.abs(means) < 1e150).all():  # so that its square is finite too
+        early = entry(data.until(times[0])) if callable(entry) else entry
+        means = _curve(early, data).mean(times)
+        if (abs(means) < 1e150).all():  # so that its square is finite too
             return means, ""
         why = "the fitted curve is not finite over it"
     except DataError as error:

@@ -39,15 +39,12 @@ def columns(data: Failures, names: Iterable[str] | str | None) -> dict[str, Arra
             )
         if wanted.count(name) > 1:
             raise ValueError(f"covariates names {name!r} twice")
-    return {name: np.asarray(known[name], dtype=float) for name in wanted}
+    return {name: known[name] for name in wanted}
 
 
 def clock(data: Failures, names: Sequence[str]) -> dict[str, Array]:
     """The attributes of `Stretched` that come from the data. `model.twin` can exchange them."""
-    table = np.array([*columns(data, names).values()])
-    for row, interval in np.argwhere(~np.isfinite(table)):
-        raise DataError(f"the covariate {names[row]!r} has no value in interval {interval + 1}")
-    return {"_table": table, "_edges": data.edges}
+    return {"_table": np.array([*columns(data, names).values()]), "_edges": data.edges}
 
 
 class Stretched(Adapted):
@@ -61,29 +58,30 @@ class Stretched(Adapted):
 
     def __init__(self, inner: Model, data: Failures, names: Sequence[str]) -> None:
         vars(self).update(clock(data, names))
-        coefficients = [f"beta_{name}" for name in names]
         for name, row in zip(names, self._table, strict=True):
             if not np.ptp(row):
                 raise DataError(f"the covariate {name!r} never changes, so it can explain nothing")
         sizes = 1 / self._table.std(axis=1)
-        reach = np.fmin(_FARTHEST, _LARGEST_EXPONENT / sizes / np.abs(self._table).max(axis=1))
-        axes = [Axis(0, _SPREAD, -far, far) for far in np.arcsinh(reach)]
-        super().__init__(inner, dict(zip(coefficients, axes, strict=True)), sizes=sizes)
+        reach = np.fmin(_FARTHEST, _LARGEST_EXPONENT / sizes / abs(self._table).max(axis=1))
+        axes = {
+            f"beta_{name}": Axis(0, _SPREAD, -far, far)
+            for name, far in zip(names, np.arcsinh(reach), strict=True)
+        }
+        super().__init__(inner, axes, sizes=sizes)
         self.covariates = tuple(names)
-        self.signed += tuple(coefficients)
+        self.signed += tuple(axes)
         self.label += f" with {' and '.join(names)}"
 
     def _clock(self, t: Array, values: Values) -> tuple[Array, Array]:
         """The stretched time at each t, and how fast it runs there."""
         edges = self._edges
-        if (t > edges[-1] * (1 + 1e-12)).any():
+        if (t > edges[-1] * (1 + 1e-12)).any():  # later than rounding explains
             raise DataError(
                 f"this curve of {self.key} depends on {' and '.join(self.covariates)}, which the "
                 f"data give only up to time {edges[-1]:g}. For later times use fit.on(longer), "
                 "where the data `longer` hold the planned values, or use srgm.forecast"
             )
         paces = np.exp(np.hstack(values[self._own :]) @ self._table)
-        widths = np.diff(edges)
-        starts = np.pad(np.cumsum(paces * widths, axis=1), ((0, 0), (1, 0)))
-        i = np.clip(np.searchsorted(edges, t) - 1, 0, len(widths) - 1)
+        starts = np.pad(np.cumsum(paces * np.diff(edges), axis=1), ((0, 0), (1, 0)))
+        i = edges[1:-1].searchsorted(t)  # the interval that each time lies in
         return starts[:, i] + (t - edges[i]) * paces[:, i], paces[:, i]

@@ -1,11 +1,12 @@
 """The criteria by which models are compared. A new criterion is one row of `CRITERIA`.
 
-A row holds our definition, and the variants that other authors use under the same name.
+A row holds our definition, and the variants that other authors use under the same name. Those that
+go with every criterion of a kind, such as another count of the parameters, it gets unasked.
 """
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
@@ -15,12 +16,11 @@ from scipy.special import gammaln, xlogy
 
 from srgm.arguments import failure_data, several
 from srgm.failures import Array, Failures
+from srgm.models.calling import name_of
 from srgm.models.correction import Fixes
 from srgm.models.curves import Curve
 
 from .likelihood import log_likelihood
-
-OwnCriterion = Callable[[Curve, Failures], float]
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,10 @@ class Terms:
     @property
     def n(self) -> np.float64:
         return np.float64(len(self.y))
+
+    @property
+    def freedom(self) -> np.float64:
+        return self.n - self.k
 
     @cached_property
     def r(self) -> Array:
@@ -87,21 +91,17 @@ class Criterion:
     decimals: int | None  # those that a fit determines; None if unknown
     names: str = ""  # what else it is called, parted by commas
     rests_on: str = ""  # the attribute of `Terms` of which it is a rising or falling function
-    variants: tuple[Variant, ...] = ()
+    variants: Sequence[Variant] = ()
     spare: float = -np.inf  # the points that it needs beyond the number of parameters
     positive: bool = False  # it needs a curve above 0
     undefined: str = "The curve, or its distance from the data, is not finite."
-    best: Literal["lowest", "highest", "nearest 0"] = "lowest"
+    loss: Callable[[Any], Any] = np.positive  # turns a value so that lower is better
     # For "holdout", the terms run from the last time that the fit saw to the end of the data.
     basis: Literal["totals", "likelihood", "holdout"] = "totals"
 
     @property
     def counts_parameters(self) -> bool:
         return "k" in self.formula
-
-    def loss(self, value: Any) -> Any:
-        """The value, turned so that lower is better."""
-        return {"lowest": value, "highest": -value, "nearest 0": abs(value)}[self.best]
 
     def text(self, value: float) -> str:
         """The value to the digits that every processor agrees on after a fit; "" if missing."""
@@ -113,7 +113,7 @@ class Criterion:
             return f"{value:z.4g}"
         if abs(value) >= 1e4:
             return f"{value:.3g}"
-        if self.best == "lowest" and 1e-4 <= value < 10.0**-self.decimals:
+        if self.loss is np.positive and 1e-4 <= value < 10.0**-self.decimals:
             return f"{value:.1g}"
         whole = len(str(int(abs(value))).lstrip("0"))
         return f"{value:z.{min(self.decimals, 4 - whole)}f}"
@@ -121,11 +121,6 @@ class Criterion:
 
 def _counting(name: str, k: Callable[[int], int]) -> Variant:
     return Variant(name, lambda ours, x: ours(replace(x, k=k(x.k))))
-
-
-def _each_failure(ours: Function, x: Terms) -> Any:
-    at = x.t.searchsorted(x.data.time)
-    return ours(replace(x, y=x.data.cumulative, m=x.m[..., at]))
 
 
 def _squared_correlation(_: Function, x: Terms) -> Any:
@@ -140,12 +135,8 @@ def _over_data(x: Terms) -> Any:
     return np.sum((x.r / x.y)[..., x.y > 0] ** 2, -1) if x.y[-1] else x.sse * np.nan
 
 
-_OFF_BY_ONE = (
-    _counting("k + 1 in place of k", lambda k: k + 1),
-    _counting("k − 1 in place of k", lambda k: k - 1),
-)
 _OVER_N = _counting("n in place of n − k", lambda k: 0)
-_DIVISORS = (_OVER_N, _counting("n − 1 in place of n − k", lambda k: 1), *_OFF_BY_ONE)
+_DIVISORS = (_OVER_N, _counting("n − 1 in place of n − k", lambda k: 1))
 _SIGN = Variant("the sign reversed", lambda ours, x: -ours(x))
 _PER_CENT = Variant("a factor of 100", lambda ours, x: 100 * ours(x))
 _REVERSED = Variant(
@@ -156,11 +147,17 @@ _BY_SQUARES = Variant(
     lambda ours, x: ours(replace(x, loglik=-x.n / 2 * np.log(x.sse / x.n), data=x.y)),
     "sse",
 )
+# The variants of every criterion that counts parameters,
+_OFF_BY_ONE = (
+    _counting("k + 1 in place of k", lambda k: k + 1),
+    _counting("k − 1 in place of k", lambda k: k - 1),
+)
+# of every one of the likelihood,
 _LIKELIHOODS = (
     Variant(
         "no factorials in ln L",
         lambda ours, x: ours(replace(x, loglik=x.loglik + gammaln(x.data.counts + 1).sum())),
-        applies=lambda data: (data.counts > 1).any(),
+        applies=lambda data: any(data.counts > 1),
     ),
     Variant(
         "each failure time as an interval of its own in ln L",
@@ -169,11 +166,12 @@ _LIKELIHOODS = (
         applies=lambda data: data.kind == "times",
     ),
 )
-_OF_INFORMATION = (*_OFF_BY_ONE, _BY_SQUARES, *_LIKELIHOODS)
-# A variant of every criterion of the running total. It differs where times are tied, or end early.
+# and of every one of the running total. This differs where times are tied, or end early.
 _EACH_FAILURE = Variant(
     "one point for each failure",
-    _each_failure,
+    lambda ours, x: ours(
+        replace(x, y=x.data.cumulative, m=x.m[..., x.t.searchsorted(x.data.time)])
+    ),
     "",
     applies=lambda data: data.kind == "times" and not np.array_equal(data.steps()[0], data.time),
 )
@@ -186,81 +184,81 @@ CRITERIA: Mapping[str, Criterion] = {
         "Σr²", lambda x: x.sse, 2, "sum of squared errors, sum of squares error, RSS", "sse"
     ),
     "MSE": Criterion(
-        "Σr²/(n − k)", lambda x: x.sse / (x.n - x.k), 2,
+        "Σr²/(n − k)", lambda x: x.sse / x.freedom, 2,
         "mean squared error, mean square error, MSF, mean square of fitting",
         "sse", _DIVISORS, spare=1,
     ),
     "RMSE": Criterion(
-        "√(Σr²/(n − k))", lambda x: np.sqrt(x.sse / (x.n - x.k)), 3,
+        "√(Σr²/(n − k))", lambda x: np.sqrt(x.sse / x.freedom), 3,
         "root mean squared error, root mean square error", "sse", _DIVISORS, spare=1,
     ),
     "SAE": Criterion(
         "Σ|r|", lambda x: x.sae, 1, "sum of absolute errors, sum absolute error", "sae"
     ),
     "MAE": Criterion(
-        "Σ|r|/(n − k)", lambda x: x.sae / (x.n - x.k), 2,
-        "mean absolute error", "sae", (_OVER_N, *_OFF_BY_ONE), spare=1,
+        "Σ|r|/(n − k)", lambda x: x.sae / x.freedom, 2,
+        "mean absolute error", "sae", [_OVER_N], spare=1,
     ),
     "MEOP": Criterion(
-        "Σ|r|/(n − k + 1)", lambda x: x.sae / (x.n - x.k + 1), 2,
-        "mean error of prediction, MEP", "sae", (_OVER_N, *_OFF_BY_ONE), spare=0,
+        "Σ|r|/(n − k + 1)", lambda x: x.sae / (x.freedom + 1), 2,
+        "mean error of prediction, MEP", "sae", [_OVER_N], spare=0,
     ),
     "PRR": Criterion(
         "Σ(r/m)²", _over_curve, 3, "predictive ratio risk",
-        variants=(Variant("the data as the divisor", lambda _, x: _over_data(x)),),
+        variants=[Variant("the data as the divisor", lambda _, x: _over_data(x))],
         undefined="It divides by the curve, which is not above 0 at every time.", positive=True,
     ),
     "PP": Criterion(
         "Σ(r/y)², where y > 0", _over_data, 3, "predictive power",
-        variants=(Variant("the curve as the divisor", lambda _, x: _over_curve(x)),),
+        variants=[Variant("the curve as the divisor", lambda _, x: _over_curve(x))],
         undefined=_NO_FAILURES,
     ),
-    "Bias": Criterion("Σr/n", lambda x: x.r.mean(-1), 2, variants=(_SIGN,), best="nearest 0"),
+    "Bias": Criterion("Σr/n", lambda x: x.r.mean(-1), 2, variants=[_SIGN], loss=abs),
     "Variation": Criterion(
         "√(Σ(r − Bias)²/(n − 1))", Terms.variation, 2, "PRV, predicted relative variation",
-        variants=(_REVERSED,), undefined=_ONE_POINT,
+        variants=[_REVERSED], undefined=_ONE_POINT,
     ),
     "RMSPE": Criterion(
         "√(Bias² + Variation²)", lambda x: np.hypot(x.r.mean(-1), x.variation()), 2,
         "root mean square prediction error",
-        variants=(_REVERSED,), undefined=_ONE_POINT,
+        variants=[_REVERSED], undefined=_ONE_POINT,
     ),
     "TS": Criterion(
         "100 √(Σr²/Σy²)", lambda x: 100 * np.sqrt(x.sse / (x.y @ x.y)), 3,
         "Theil, Theil statistic, Theil's statistic", "sse",
-        (Variant("no factor of 100", lambda ours, x: ours(x) / 100),), undefined=_NO_FAILURES,
+        [Variant("no factor of 100", lambda ours, x: ours(x) / 100)], undefined=_NO_FAILURES,
     ),
     "R2": Criterion(
         "1 − Σr²/Σ(y − ȳ)²", lambda x: x.r2, 4,
         "R squared, R square, Rsq, coefficient of determination", "sse",
-        (_PER_CENT, Variant("the squared correlation of m and y", _squared_correlation, "")),
-        undefined=_NO_CHANGE, best="highest",
+        [_PER_CENT, Variant("the squared correlation of m and y", _squared_correlation, "")],
+        undefined=_NO_CHANGE, loss=np.negative,
     ),
     "adjusted R2": Criterion(
-        "1 − (1 − R2)(n − 1)/(n − k − 1)", lambda x: 1 - (1 - x.r2) * (x.n - 1) / (x.n - x.k - 1),
+        "1 − (1 − R2)(n − 1)/(n − k − 1)", lambda x: 1 - (1 - x.r2) * (x.n - 1) / (x.freedom - 1),
         4, "adj R2, R2 adj, R2 adjusted, adjusted R squared, adjusted R square, adj R squared",
-        "sse", (*_OFF_BY_ONE, _PER_CENT), spare=2, undefined=_NO_CHANGE, best="highest",
+        "sse", [_PER_CENT], spare=2, undefined=_NO_CHANGE, loss=np.negative,
     ),
     "PC": Criterion(
         "(n − k)/2 · ln(Σr²/n) + k(n − 1)/(n − k)",
-        lambda x: (x.n - x.k) / 2 * np.log(x.sse / x.n) + x.k * (x.n - 1) / (x.n - x.k), 2,
-        "Pham's criterion, Pham criterion", "sse", _OFF_BY_ONE,
+        lambda x: x.freedom / 2 * np.log(x.sse / x.n) + x.k * (x.n - 1) / x.freedom, 2,
+        "Pham's criterion, Pham criterion", "sse",
         spare=1, undefined="It takes the logarithm of the SSE, which is 0.",
     ),
     "loglik": Criterion(
         "ln L", lambda x: x.loglik, 2,
         "log likelihood, ln L, log L, LLF, maximum LLF, max LLF, LL, MLL", "loglik",
-        (_SIGN, *_LIKELIHOODS), best="highest", basis="likelihood",
+        [_SIGN], loss=np.negative, basis="likelihood",
     ),
     "AIC": Criterion(
         "2k − 2 ln L", lambda x: 2 * x.k - 2 * x.loglik, 2,
         "Akaike information criterion, Akaike's information criterion", "loglik",
-        _OF_INFORMATION, basis="likelihood",
+        [_BY_SQUARES], basis="likelihood",
     ),
     "BIC": Criterion(
         "k ln n − 2 ln L", lambda x: x.k * np.log(len(x.data)) - 2 * x.loglik, 2,
         "Bayesian information criterion", "loglik",
-        _OF_INFORMATION, basis="likelihood",
+        [_BY_SQUARES], basis="likelihood", undefined="There are no failures.",
     ),
     "holdout_MAE": Criterion("", lambda x: np.abs(np.diff(x.r)).mean(-1), 1, basis="holdout"),
     "holdout_SSE": Criterion(
@@ -278,8 +276,9 @@ def definitions(name: str, data: Failures) -> list[Variant]:
     """Each definition of a criterion that could apply to these data, with ours first."""
     row = CRITERIA[name]
     found = [Variant("", row.function, row.rests_on)]
-    general = [_EACH_FAILURE] if row.basis == "totals" else []
-    for variant, function, rests_on, applies in *row.variants, *general:
+    counts = _OFF_BY_ONE if row.counts_parameters else ()
+    general = _LIKELIHOODS if row.basis == "likelihood" else [_EACH_FAILURE]
+    for variant, function, rests_on, applies in *row.variants, *counts, *general:
         if applies(data):
             rests_on = row.rests_on if rests_on is None else rests_on
             found.append(Variant(variant, partial(function, row.function), rests_on))
@@ -315,8 +314,7 @@ def chosen(wanted: Any) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for label, each in pairs:
         if callable(each):
-            name = label or getattr(getattr(each, "func", each), "__name__", "custom")
-            name = name.replace("<lambda>", "custom")
+            name = label or name_of(each)
             if known_name(name):  # a ranking would give it the direction of the built-in one
                 name = f"own {name}"
         elif name := known_name(each):
@@ -338,12 +336,13 @@ def chosen(wanted: Any) -> dict[str, Any]:
 class Criteria(dict[str, float]):
     """Each criterion's value. One that is undefined is NaN, and `reasons` says why."""
 
-    def __init__(self) -> None:
-        self.reasons: dict[str, str] = {}
+    reasons: dict[str, str]
 
 
 def criteria(
-    curve: Curve, data: Failures, criteria: Iterable[str | OwnCriterion] | str | None = None
+    curve: Curve,
+    data: Failures,
+    criteria: Iterable[str | Callable[[Curve, Failures], float]] | str | None = None,
 ) -> Criteria:
     """Score a curve on failure data: by MSE, SAE, PRR, PP, R2, AIC and BIC, or as you choose.
 
@@ -387,7 +386,8 @@ def criteria(
         y = np.r_[y, Fixes(data).fixed]
         m = np.r_[m, curve.corrected(t)]
     terms = Terms(t, y, m, curve.k, loglik, data)
-    result = Criteria()
+    result: Any = Criteria.fromkeys(wanted, np.nan)
+    result.reasons = reasons = {}
     for name, own in wanted.items():
         row = criterion(name)
         if row.basis == "holdout":
@@ -396,17 +396,14 @@ def criteria(
             value = own(curve, data) if row is _OWN else row.function(terms)
         if np.ndim(value) or np.asarray(value).dtype.kind not in "biuf":
             raise TypeError(f"the criterion {name} must give one number, not {value!r:.40}")
-        if len(y) - curve.k < row.spare:
-            why = f"There are {len(y)} points, too few beside the {curve.k} parameters."
+        if terms.freedom < row.spare:
+            reasons[name] = f"There are {len(y)} points, too few beside the {curve.k} parameters."
         elif np.isfinite(value) and not (row.positive and m.min() <= 0):
             result[name] = float(value)
-            continue
         elif row is _OWN:
-            why = f"The function gave {value}."
+            reasons[name] = f"The function gave {value}."
         elif row.basis == "likelihood":
-            why = no_likelihood or "There are no failures."
+            reasons[name] = no_likelihood or row.undefined
         else:
-            why = row.undefined if np.isfinite(m).all() else Criterion.undefined
-        result[name] = np.nan
-        result.reasons[name] = why
+            reasons[name] = row.undefined if np.isfinite(m).all() else Criterion.undefined
     return result

@@ -1,4 +1,4 @@
-"""How far a fit can be trusted: which parameters the data determine, how closely, and its notes.
+"""How far a fit can be trusted: which parameters the data determine, and its notes.
 
 A parameter is not determined if it can change, with the others making up for it, while the fitted
 curve stays as it is. Derivatives at the optimum show where to look. They do not settle it: a ridge
@@ -12,19 +12,16 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.linalg import pinv
 
 from srgm.failures import Array
 from srgm.models.coordinates import Transform
-from srgm.models.correction import FIX_RATE, running_totals
+from srgm.models.correction import running_totals
 from srgm.models.curves import Model
 from srgm.models.scaling import TRIAL_TIMES
 from srgm.text import Note, listed
 from srgm.trend import assess_growth
 
 from .descent import least_squares
-from .dispersion import fine_steps
 from .likelihood import defects, resolution
 from .optimum import NOISE, Optimum
 from .problem import Problem
@@ -44,10 +41,6 @@ _WALKING = (20, 0.01)  # the most steps in restoring the curve, and the relative
 _TOO_MANY = 6  # dimensions in which the search of a user's function has been seen to miss
 _AHEAD = 10  # times the span of the data: how far a curve is likely to be used to predict
 _AT_BOUNDARY = "The optimum lies at a boundary: the values only stand for a limit."
-# For standard errors:
-_STEPS = np.r_[np.geomspace(1e-4, 1, 9), 2:40:2]  # of a secant, in the search's coordinates
-_VISIBLE = 1e-5  # a change in the curve, as a share of it, that stands clear of rounding
-_MOST_TIMES = 400  # that stand for long data
 
 
 class Neighbourhood(Transform):
@@ -63,49 +56,36 @@ class Neighbourhood(Transform):
         sizes = np.where(signed, np.maximum(np.abs(values), self.natural), values)
         super().__init__(model, sizes, free, problem.bounded)
         self.origin = np.nan_to_num(self.place(values))
-        self.curves = partial(running_totals, model, t)
+        self.curves = partial(running_totals, model, t[t > 0])  # at 0, many a formula is 0/0
         self.target = self.curves(self.values(self.origin))
-        self.scale = np.abs(np.nan_to_num(self.target, posinf=0)).max()
+        self.scale = abs(np.nan_to_num(self.target, posinf=0)).max()
 
     def misses(self, x: Array) -> Array:
         """How far the curve of each point is from the `target`, as a share of the `scale`."""
         return (self.curves(self.values(x)) - self.target) / self.scale
 
-    def directions(self, x: Array, steps: Array) -> tuple[Array, Array]:
-        """The principal mixtures of these steps, a column each, and how the curve feels each."""
-        rises = self.misses(x + steps) - self.misses(x - steps)
-        slopes = rises / (2 * steps.max(initial=0) * self.target.size**0.5)
-        mixtures, sizes, _ = np.linalg.svd(np.nan_to_num(slopes))
+    def directions(self, x: Array, step: float, held: Any = ()) -> tuple[Array, Array]:
+        """The principal directions from x, a column each, and how much the curve feels each.
+
+        They mix the parameters that are not `held`, and come from differences over `step`.
+        """
+        steps = np.delete(step * np.eye(x.size), held, axis=0)
+        slopes = (self.misses(x + steps) - self.misses(x - steps)) / (2 * step)
+        mixtures, sizes, _ = np.linalg.svd(np.nan_to_num(slopes) / self.target.size**0.5)
         return mixtures, np.pad(sizes, (0, len(steps) - len(sizes)))
 
     def flat(self, step: float, limit: float) -> tuple[int, list[str]]:
         """How many directions leave the curve as it is, and which parameters take part."""
-        mixtures, sizes = self.directions(self.origin, step * np.eye(len(self.free)))
+        mixtures, sizes = self.directions(self.origin, step)
         flat = mixtures[:, sizes < limit]
         return flat.shape[1], self.named(np.linalg.norm(flat, axis=1) > _PART)
-
-    def walk(self, names: list[str]) -> Array:
-        """For each free parameter, the least change in the curve per change in it that was seen.
-
-        Each of `names` is held at several distances, while the others try to restore the curve.
-        """
-        each = np.equal.outer(names, self.free)
-        steps = np.kron(each, _WALKS)
-        # A ridge may open only far from the limit at which the search stopped.
-        ordinary = np.where(each.any(axis=0), self.place(self.natural), self.origin)
-        starts = np.r_[self.origin + steps, ordinary + steps].clip(*self.bounds)
-        held = np.r_[steps, steps] != 0
-        x, squares = least_squares(self.misses, starts, self.bounds, *_WALKING, held)
-        changes = np.abs(x - self.origin)
-        shifts = np.sqrt(squares[:, None] / self.target.size)
-        return np.where(changes > _CHANGED, shifts / changes, np.inf).min(axis=0)
 
     def named(self, chosen: Any) -> list[str]:
         return np.compress(chosen, self.free).tolist()
 
 
-class Determination:
-    """The findings for one optimum. Each list holds names of parameters."""
+class Determination(Neighbourhood):
+    """What the neighbourhood of one optimum shows. Each list holds names of parameters."""
 
     @np.errstate(all="ignore")
     def __init__(self, optimum: Optimum) -> None:
@@ -113,30 +93,30 @@ class Determination:
         self.problem = problem = optimum.problem
         self.estimates = optimum.curve.parameters
         model = problem.model
-        t = problem.sketch().t
-        self.near = Neighbourhood(problem, model, np.ravel(optimum.values), t[t > 0])
+        super().__init__(problem, model, np.ravel(optimum.values), problem.sketch().t)
         length = np.max(model.span(optimum.values, problem.data.end))
         # Those that no data could determine, since the formula has them only in combination.
         spare, self.redundant = self._flat_anywhere(length)
         # The small step suits a steep curve, and the large one a formula with rounding noise.
-        count, self._flat = max(self.near.flat(step, _FLAT) for step in (1e-6, 1e-3))
-        self.suspects = self._flat if count > spare else []  # flat here, though not everywhere
+        count, flat = max(self.flat(step, _FLAT) for step in (1e-6, 1e-3))
+        self.suspects = flat if count > spare else []  # flat here, though not everywhere
         self.on_bounds = [
             name
             for name, pair in problem.bounded.items()
             if np.isclose(pair, self.estimates[name], _ON_BOUND, 0).any()
         ]
         # Whether it lies where the search stops, other than on a user's bound.
-        edges = np.abs(optimum.x - problem.bounds) < _AT_EDGE
+        edges = abs(optimum.x - problem.bounds) < _AT_EDGE
         self.at_edge = edges.any(axis=0).sum() > len(self.on_bounds)
-        loose = problem.free if self.at_edge else self.suspects
-        self.limits = {}  # those that run to "0", "∞" or "-∞"
+        loose = self.free if self.at_edge else self.suspects
+        self._to_walk = flat if loose else []
+        self.limits = {}  # those that run to a limit, each with its words, as in "b → 0"
         scaled = model.scales.stretched(optimum.values, 1 / length)
         for name, value in zip(model.parameters, scaled, strict=True):
             size = np.log(abs(value) / problem.units[name])
             far = size > _FAR or (size < -_FAR and name not in model.signed)
             if far and name in loose and name not in self.on_bounds:
-                self.limits[name] = "0" if size < 0 else "-∞" if value < 0 else "∞"
+                self.limits[name] = f"{name} → " + ("0" if size < 0 else "-∞" if value < 0 else "∞")
 
     @cached_property
     @np.errstate(all="ignore")
@@ -151,7 +131,7 @@ class Determination:
         for name, value in self.estimates.items():
             for kind, names, why in (
                 ("bound", self.on_bounds, f"it lies on its bound, {value:g}"),
-                ("boundary", self.limits, f"the best curve has {name} → {self.limits.get(name)}"),
+                ("boundary", self.limits, f"the best curve has {self.limits.get(name)}"),
                 ("redundant", self.redundant, redundancy),
                 ("ridge", ridge, "other values give the same curve"),
                 ("noise", stopped, "rounding noise in the formula stopped the search here"),
@@ -169,7 +149,7 @@ class Determination:
                 "bound",
                 "The optimum lies on a bound that was given.",
             )
-        if limits := listed(f"{name} → {limit}" for name, limit in self.limits.items()):
+        if limits := listed(self.limits.values()):
             yield Note(
                 f"The optimum lies at a boundary ({limits}): the data determine the curve over "
                 "their span, but these values only stand for the limit.",
@@ -199,43 +179,6 @@ class Determination:
                 sentence, "redundant", "The curve is determined, but not every parameter is."
             )
 
-    @np.errstate(all="ignore")
-    def covariance(self) -> pd.DataFrame:
-        """That of the free parameters, if the counts are Poisson. NaN where derivatives give none.
-
-        To first order an estimate is a weighted sum of the running totals, whose covariance is
-        known: Cov(yᵢ, yⱼ) = min(mᵢ, mⱼ). For least squares that gives the sandwich estimate, and
-        for a likelihood, which weighs the totals in the best way, the inverse of the information.
-        """
-        problem = self.problem
-        curve = self.optimum.curve
-        t = (problem.data.steps() if problem.method == "ls" else fine_steps(problem.data))[0]
-        t = t[:: -(len(t) // _MOST_TIMES + 1)][::-1]
-        slopes, moves = _secants(self.optimum, t)
-        means = np.fmax.accumulate(np.fmax(curve.mean(t), 0))
-        totals = np.minimum.outer(means, means)
-        if curve.delay:  # the covariance of two totals is the mean of the faults that are in both
-            fixed = curve.corrected(t)
-            waited = np.maximum(t - t[:, None], 0)
-            left = (means - fixed)[:, None] * np.exp(-curve.parameters[FIX_RATE] * waited)
-            both = np.minimum(means[:, None] - left, fixed)
-            totals = np.block([[totals, both], [both.T, np.minimum.outer(fixed, fixed)]])
-        # The totals as sums of independent parts. None may vanish, as where the curve is level.
-        variances, parts = np.linalg.eigh(totals)
-        spreads = np.maximum(variances, 1e-11 * means[-1]) ** 0.5
-        slopes = parts.T @ slopes
-        ls = problem.method == "ls"
-        # Directions in which the curve does not visibly change are ridges, which `pinv` leaves out.
-        effects = moves @ (
-            pinv(slopes, _VISIBLE) * spreads if ls else pinv(slopes / spreads[:, None], _VISIBLE)
-        )
-        names = problem.model.parameters
-        # With a change point, they would describe only the highest of many peaks.
-        free = problem.free
-        unknown = [*free] if problem.coordinates.breaks else [*self.reasons, *self.suspects]
-        table = pd.DataFrame(effects @ effects.T, names, names)
-        return table.drop(index=unknown, columns=unknown).reindex(index=free, columns=free)
-
     def _flat_anywhere(self, length: float) -> tuple[int, list[str]]:
         """The fewest flat directions at several ordinary values, over a long span of time."""
         problem = self.problem
@@ -243,6 +186,7 @@ class Determination:
         while model.added_axes:
             model = model.inner
         own = [self.estimates[name] for name in model.parameters]
+        # Four sets, since any one may happen to lie where the curve has levelled off.
         trials = np.hstack(model.scales.stretched(model.scales.trials(4), length))
         low, high = np.transpose(
             [problem.constraints.get(n, (0, np.inf)) for n in model.parameters]
@@ -254,51 +198,34 @@ class Determination:
         return min(Neighbourhood(problem, model, row, t).flat(1e-6, _EXACTLY_FLAT) for row in rows)
 
     def _on_ridge(self) -> list[str]:
-        """Those that can change while the others keep the curve as it is."""
-        free = self.problem.free
-        settled = {*self.redundant, *self.limits, *self.on_bounds} >= {*free}
-        if settled or not (self.suspects or (self.at_edge and self._flat)):
+        """Those that can change while the others keep the curve as it is.
+
+        Each flat one is held at several distances, while the others try to restore the curve.
+        """
+        if not self._to_walk:
             return []
+        walked = np.isin(self.free, self._to_walk)
+        steps = np.kron(np.eye(len(walked))[walked], _WALKS)
+        # A ridge may open only far from the limit at which the search stopped.
+        ordinary = np.where(walked, self.place(self.natural), self.origin)
+        starts = np.r_[self.origin + steps, ordinary + steps].clip(*self.bounds)
+        held = np.r_[steps, steps] != 0
+        x, squares = least_squares(self.misses, starts, self.bounds, *_WALKING, held)
+        changes = abs(x - self.origin)
+        shifts = np.sqrt(squares[:, None] / self.target.size)
         # A flat one has the benefit of less doubt, since a walk may have lost its ridge.
-        doubt = np.where(np.isin(free, self._flat), 10, 1)
-        return self.near.named(self.near.walk(self._flat) < _FLAT * doubt)
+        unseen = shifts < np.where(walked, 10, 1) * _FLAT * changes
+        return self.named(np.any(unseen & (changes > _CHANGED), axis=0))
 
     def _stopped_by_noise(self) -> list[str]:
         """Those that the search would have taken further, had the formula kept its digits."""
         noisy = self.optimum.noisy
         if noisy and self.problem.noise(self.optimum.values) > NOISE / 10:  # at the noise's edge
-            beyond = self.near.place(noisy.values) - self.near.origin
-            return self.near.named(np.abs(beyond[0]) > _MOVED)
+            beyond = self.place(noisy.values) - self.origin
+            return self.named(abs(beyond[0]) > _MOVED)
         if noisy or self.problem.noise_limit < np.inf:
-            return self.near.flat(0.01, _FLAT_IN_NOISE)[1]  # a long step, to rise above the noise
+            return self.flat(0.01, _FLAT_IN_NOISE)[1]  # a long step, to rise above the noise
         return []
-
-
-def _secants(optimum: Optimum, t: Array) -> list[Array]:
-    """How the curve and the parameters change along each coordinate, a column each.
-
-    Each step is the shortest that shows in the curve. A parameter near a limit takes a long one,
-    so that the others' errors allow for its freedom to come back from there.
-    """
-    problem = optimum.problem
-    x = optimum.x
-
-    def state(values: Any) -> Array:
-        return np.hstack([running_totals(problem.model, t, values), *values])
-
-    here = state(optimum.values)[0]
-    columns = []
-    n = len(here) - len(problem.model.parameters)
-    if problem.linear:  # the amplitude has no coordinate
-        columns.append(state(problem.values(x, 1.000001 * problem(x).factor))[0] - here)
-    for axis in np.eye(x.shape[1]):
-        there = state(problem.fitted(x + np.outer(np.r_[_STEPS, -_STEPS], axis)))
-        there[~np.isfinite(there).all(axis=1)] = here
-        changes = np.subtract(*np.split(there, 2))
-        shows = np.abs(changes[:, :n]).max(axis=1) > _VISIBLE * np.abs(here[:n]).max()
-        columns += list(changes[shows][:1])
-    table = np.reshape(columns, (-1, len(here))).T
-    return np.split(np.nan_to_num(table / np.linalg.norm(table[:n], axis=0)), [n])
 
 
 def curve_notes(optimum: Optimum) -> Iterator[Note]:

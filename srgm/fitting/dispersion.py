@@ -78,8 +78,8 @@ def blocks(curve: Curve, data: Failures, most: int, k: int = 0) -> tuple[Array, 
         return t, y
     count = min(max(data.total // 3, k + 5), most)
     rising = np.fmax.accumulate(curve.mean(t))
-    cuts = rising.searchsorted(rising[-1] * np.arange(1, count) / count)
-    last = np.union1d(cuts.clip(max=len(t) - 1), len(t) - 1)
+    levels = rising[-1] * np.arange(1, count) / count
+    last = np.union1d(rising[:-1].searchsorted(levels), len(t) - 1)
     return t[last], y[last]
 
 

@@ -6,7 +6,6 @@ curve, and the others are adjusted to keep the curve as it was.
 """
 
 import re
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from srgm.failures import Array
 
 from .descent import least_squares
 from .diagnosis import Neighbourhood
+from .objectives import Squares
 from .result import Fit
 
 CLOSE = 5e-4  # printed estimates give the curve to within this share, at every time of the data
@@ -38,7 +38,8 @@ def printable(fit: Fit) -> dict[str, str]:
     texts = {}
     digits = twin.digits()
     for name, value in twin.estimates.items():
-        # A value that was made round, or was fixed, claims no more digits than it has.
+        # A value that was made round, or was fixed, claims no more digits than it has. Its
+        # digits beyond the twelfth are those of a trip through a logarithm.
         zeros = "" if _rounded(value, digits) == _rounded(value, 12) else "#"
         texts[name] = re.sub(r"\.?e\+?(-?)0*", r"e\1", f"{value:{zeros}.{digits}g}").rstrip(".")
     return texts
@@ -52,12 +53,11 @@ class _Twin(Neighbourhood):
 
     def __init__(self, fit: Fit) -> None:
         special = {fit.model.scales.base: np.e} | fit.fixed
-        t = np.setdiff1d(fit.data.steps()[0], 0)
-        some = np.r_[np.geomspace(1, len(t), 20), np.linspace(1, len(t), 30)]  # early ones too
         ones = [special.get(name, 1.0) for name in fit.parameters]
-        super().__init__(fit._problem, fit.model, ones, t[np.unique(some.round().astype(int)) - 1])
+        t = Squares(fit.data, fit.model, {}).sketch().t  # a likelihood would skip empty intervals
+        super().__init__(fit._problem, fit.model, ones, t)
         self.target = self.curves(fit.values)
-        self.scale = np.abs(self.target) + 1e-6 * self.target.max()  # a curve may touch 0
+        self.scale = abs(self.target) + 1e-6 * self.target.max()  # a curve may touch 0
         self.estimates = fit.parameters
         self.held = np.zeros(fit.k, bool)
 
@@ -65,7 +65,7 @@ class _Twin(Neighbourhood):
         """How many significant digits it takes to give the curve."""
         for digits in range(_FEWEST, 18):  # 17 give any float
             rounded = np.array([[[_rounded(value, digits)]] for value in self.estimates.values()])
-            if (np.abs(self.curves(rounded) - self.target) < CLOSE * self.scale).all():
+            if (abs(self.curves(rounded) - self.target) < CLOSE * self.scale).all():
                 break
         return digits
 
@@ -88,9 +88,8 @@ class _Twin(Neighbourhood):
     def steady(self) -> None:
         """Give three digits to each parameter that the curve barely feels: its fifth is noise."""
         while loose := self.named(~self.held):
-            steps = _STEP * np.eye(len(self.held))[~self.held]
-            mixtures, sizes = self.directions(self._place(), steps)
-            share = np.abs(mixtures[:, -1])
+            mixtures, sizes = self.directions(self._place(), _STEP, self.held)
+            share = abs(mixtures[:, -1])
             # The first of the large shares, since which is largest can be an accident too.
             name = loose[np.argmax(share > 0.6 * share.max())]
             if sizes[-1] > _WEAK or not self._hold(name, _rounded(self.estimates[name], 3)):
@@ -100,20 +99,19 @@ class _Twin(Neighbourhood):
         """Walk one parameter to this value and hold it there, if the others can keep the curve."""
         x = self._place()
         way = self._place(**{name: wish}) - x
-        steps = int(np.abs(way).max() / _STRIDE) + 1
+        steps = int(abs(way).max() / _STRIDE) + 1
         held = self.held | np.equal(self.free, name)
         return self._restore(x, _PULLS[-1:] * steps, held, way / steps)
 
     def _restore(self, x: Array, pulls: tuple[float, ...], held: Any, step: Any = 0) -> bool:
         """For each pull take a step, and restore the curve. Keep the result, if that succeeds."""
-
-        def residuals(pull: float, x: Array) -> Array:
-            return np.c_[self.misses(x), pull * x * ~held]
-
         for pull in pulls:
-            pulled = partial(residuals, pull)
+
+            def pulled(x: Array, pull: float = pull) -> Array:
+                return np.c_[self.misses(x), pull * x * ~held]
+
             x = least_squares(pulled, x + step, self.bounds, _PATIENCE, held=held)[0]
-        if kept := np.abs(self.misses(x)).max() < _SAME:
+        if kept := abs(self.misses(x)).max() < _SAME:
             self.estimates = dict(zip(self.estimates, np.ravel(self.values(x)), strict=True))
             self.held = held
         return kept

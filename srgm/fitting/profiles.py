@@ -24,9 +24,11 @@ QUANTITIES = ("total", "remaining", "intensity")
 # The ladders, in logarithms. An interval that reaches either end of one is open there.
 _OF_QUANTITY = np.log(10) * np.r_[-9, -6, -4, -3, -2:1:0.5, 1, 2, 3, 4]  # from what was seen
 _OF_PARAMETER = np.log(10) * np.r_[-3, -2, -1, -0.4, 0.4, 1, 2, 3]  # from the estimate
-_NARROW = 0.2  # a bracket that one more division into seven settles
+_PARTS = 7  # into which a scan divides a bracket
+_NARROW = 0.2  # a bracket that one more such division settles
 _MOST_SCANS = 12  # for one limit: a bracket moves out whenever its outer end proves to be inside
-_PEAKS = 60  # places at which a change point is tried
+_PEAKS = 60  # places at which a change point is tried,
+_GOOD_PEAKS = 8  # and of which it is kept
 _POOLED = 600  # points that stand for long data
 _STARTS = 100  # for each coordinate
 # The stages of a scan: the most steps, and the gain at which they stop.
@@ -49,14 +51,14 @@ class Profiles:
         self.optimum = optimum
         self.near = near
         self.curve = optimum.curve
-        self.problem: Any = optimum.problem.sketch(_POOLED).changed(exact=True)
-        problem = self.problem
+        problem: Any = optimum.problem.sketch(_POOLED).changed(exact=True)
+        self.problem = problem
         self.model = problem.model
         self.data = problem.data
         self.careful = problem.changed(model=self.model.careful_twin)
         self.rough = optimum.problem.sketch()
         self.lowest = descend(problem, optimum.x, problem.bounds, *_POLISHING)[1]
-        self.penalty = _PENALTY * max(self.data.total, 100)
+        self.penalty = _PENALTY * max(self.data.total, 100)  # or few failures would hold nothing
         self.cloud = problem.coordinates.starts(_STARTS * optimum.x.size + 1).clip(*problem.bounds)
         if problem.thorough and (edge := edge_of(self.rough, self.cloud)):
             self.cloud = np.r_[self.cloud, edge.points(edge.starts)]
@@ -67,7 +69,7 @@ class Profiles:
             times = np.linspace(0, self.data.end / self.curve.parameters[name], _PEAKS)[1:]
             self.peaks[name] = np.log(times) + self._place(name, optimum.values)
             x, deviances, _ = self._scan(name, self.peaks[name], optimum.x)
-            self.seeds = np.r_[self.seeds, promising(x, deviances, 8)]
+            self.seeds = np.r_[self.seeds, promising(x, deviances, _GOOD_PEAKS)]
 
     def limits(self, name: str, cutoff: float) -> Array:
         """Those of a parameter: the end of its range where the data set none, NaN where hidden."""
@@ -86,7 +88,7 @@ class Profiles:
         *places, farthest = self._limits(name, np.log(seen) + _OF_QUANTITY, cutoff)
         lower, upper = np.exp(places)
         note = f"Conditional on {self.model.key} being the right model."
-        if np.isclose(lower, upper, 1e-9, 0):
+        if np.isclose(lower, upper, 1e-9, 0):  # the same, but for rounding
             return estimate, estimate, estimate, f"{note} It is held at this value, not estimated."
         if name == "intensity" and self.model.covariates:
             note += " It is at the last interval's covariates."
@@ -104,7 +106,7 @@ class Profiles:
     def deviances(self, name: str, held: Array) -> Array:
         """The values of `Fit.profile`."""
         low, high = self.problem.limits(name)
-        if not (len(held) and (np.isfinite(held) & (held >= low) & (held <= high)).all()):
+        if not (len(held) and all(np.isfinite(held) & (held == held.clip(low, high)))):
             raise ValueError(f"give values of {name} that are finite, and from {low:g} to {high:g}")
         if name in self.near.free:
             return np.array([self._by_whole_fit(name, value) for value in held])
@@ -125,7 +127,7 @@ class Profiles:
         """Why the curve has no such quantity, if it has not."""
         total = self.curve.total
         if name == "intensity" or self.curve.mean(self.data.end) * (1 - 1e-6) <= total < np.inf:
-            return ""
+            return ""  # a total may lie a millionth lower, since it is extrapolated
         why = "falls after the end of the data" if total < np.inf else "never levels off"
         return f"{self.model.key} has no total: it {why}."
 
@@ -144,14 +146,16 @@ class Profiles:
                     return open_end
                 # Small steps follow one valley. Before they settle it, fresh starts seek a lower.
                 narrow = abs(places[1] - places[0]) < _NARROW
-                retried = 6 if narrow else 2
-                steps = np.r_[np.linspace(places[0], places[1], 8), places[2:retried]]
+                retried = 6 if narrow else 2  # places: the bracket's own two, and the next ones out
+                steps = np.r_[np.linspace(places[0], places[1], _PARTS + 1), places[2:retried]]
                 found, rises, reached = self._scan(name, steps, x[:2], narrow)
                 i = np.flatnonzero(rises <= cutoff).max(initial=0)
                 places = np.r_[steps, places[retried:]][i:]
-                x = found[i : i + 2]
-                if narrow and i < 7:
-                    place = np.interp(cutoff**0.5, rises[i : i + 2] ** 0.5, reached[i : i + 2])
+                bracket = slice(i, i + 2)
+                x = found[bracket]
+                if narrow and i < _PARTS:
+                    # A deviance is nearly a parabola, so its root is nearly straight.
+                    place = np.interp(cutoff**0.5, rises[bracket] ** 0.5, reached[bracket])
                     if ended := rises[i + 1] == np.inf:  # by the curves, and not by the data
                         # A built-in model's coordinates stop short of a parameter's limit.
                         short = self.model.accurate and name in self.near.free
@@ -189,6 +193,7 @@ class Profiles:
         gap = gaps[range(len(x)), losses.argmin(axis=1)]
         penalties = self.penalty * gap**2
         deviances = np.maximum(2 * (losses.min(axis=1) - self.lowest) - penalties, 0)
+        # A place is not reached if the penalty that holds it outweighs the deviance many times.
         return x, np.where(penalties < 1 + 10 * deviances, deviances, np.inf), places - gap
 
     def _search(self, name: str, places: Array, seeds: Array, fresh: bool) -> Array:
@@ -232,9 +237,9 @@ class Profiles:
         if power and name in self.near.free:
             up, at = (self._place(name, self.problem.values(x, factor * by)) for by in (np.e, 1))
             power = up - at
-        scale = gap * power / (power**2 + 1e-12)
+        scale = gap * power / (power**2 + 1e-12)  # no scaling, where the power is 0
         gap = gap - scale * power
-        # Far out the cost goes on as a parabola, since the exponential would stall the descent.
+        # Past a factor of e³ the cost goes on as a parabola: an exponential stalls a descent.
         beyond = np.maximum(scale - 3, 0)
         miscount = self.problem.miscount(np.exp(scale - beyond)) * (1 + beyond) ** 2
         term = gap * self.penalty**0.5
@@ -249,6 +254,7 @@ class Profiles:
         end = np.r_[self.data.end]
         value = self.model.slopes(end, values) if name == "intensity" else self.model.totals(values)
         if name == "remaining":
+            # At least the last bit of the total, so that it has a logarithm.
             value = np.maximum(value - self.model.means(end, values), 1e-16 * value)
         return value[:, 0]
 

@@ -9,7 +9,6 @@ import pandas as pd
 
 from srgm.arguments import chance, several
 from srgm.errors import DataError
-from srgm.failures import Array
 
 from .criteria import DESCRIPTIVE, criterion, known_name
 
@@ -29,7 +28,7 @@ def _beats(score: pd.Series) -> Any:
     loss = row.loss(score.to_numpy(float))
     slack = _TIES[row.basis]
     if row.basis != "likelihood":
-        slack *= np.abs(1 + loss if row.best == "highest" else loss)
+        slack *= abs(1 + loss if row.loss is np.negative else loss)
     if row.decimals is not None:  # a user's criterion may be of any size
         slack = np.maximum(slack, _EXACT)
     return np.less.outer(loss, loss - slack)
@@ -37,8 +36,7 @@ def _beats(score: pd.Series) -> Any:
 
 def places(score: pd.Series) -> pd.Series:
     """1 for the best by the criterion that `score` is named after. Ties share the better place."""
-    ahead = _beats(score).sum(axis=0)
-    return pd.Series(1.0 + ahead, score.index, name=score.name).where(np.isfinite(score))
+    return 1 + _beats(score).sum(axis=0) + 0.0 * score  # and none for a score that is not finite
 
 
 def rank(table: pd.DataFrame, criteria: Iterable[str] | str | None = None) -> pd.DataFrame:
@@ -103,12 +101,12 @@ def _numbers(table: pd.DataFrame, asked: object) -> tuple[Any, pd.Series]:
 
 
 def _ranked(scores: pd.DataFrame) -> pd.DataFrame:
+    """Those of one data set. A criterion that no model has is passed over."""
+    known = scores.reset_index(drop=True).dropna(axis=1, how="all").dropna()
     result = scores.apply(places).assign(distance=np.nan, rank=np.nan)
-    known = scores.dropna(axis=1, how="all")
-    complete = known.notna().all(axis=1)
-    if (known := known[complete]).size:
-        result.loc[complete, "distance"] = np.nansum(known.apply(_standardised) ** 2, 1) ** 0.5
-        result.loc[complete, "rank"] = _by_contests(known)
+    if known.size:
+        distances = np.nansum(known.apply(_standardised) ** 2, 1) ** 0.5
+        result.iloc[known.index, -2:] = np.c_[distances, _by_contests(known)]
     return result
 
 
@@ -120,7 +118,7 @@ def _standardised(score: pd.Series) -> pd.Series:
     return gaps / gaps.std(ddof=0)
 
 
-def _by_contests(scores: pd.DataFrame) -> Array:
+def _by_contests(scores: pd.DataFrame) -> pd.Series:
     """Ranked pairs: accept the wins from the widest down, but for those that wider ones overrule.
 
     The width of a win depends on its two models alone, which is what keeps poor rivals from
@@ -137,7 +135,7 @@ def _by_contests(scores: pd.DataFrame) -> Array:
     for width in np.unique(widths[won])[::-1]:
         for winner, loser in np.argwhere(won & (widths == width) & ~above.T):
             above |= np.outer(above[:, winner], above[loser])
-    return pd.Series((above & ~above.T).sum(axis=0)).rank(method="min").to_numpy()
+    return pd.Series((above & ~above.T).sum(axis=0)).rank(method="min")
 
 
 @dataclass(frozen=True)
@@ -205,10 +203,10 @@ def mean_ranks(
     overall = rank(tables, criteria)["rank"]
     if overall.index.nlevels != 2:
         raise DataError("mean ranks need several data sets: give srgm.compare a list of them")
-    names, models = (overall.index.unique(part) for part in (0, 1))
-    if len(overall) != len(names) * len(models):
+    ranks = overall.unstack(0, sort=False)
+    if ranks.size != len(overall):
         raise DataError("mean ranks need the same models on every data set")
-    ranks = overall.unstack(0).loc[models, names].dropna(axis=1, how="all").rank(na_option="bottom")
+    ranks = ranks.dropna(axis=1, how="all").rank(na_option="bottom")
     k, n = ranks.shape
     if k < 2 or n < 1:
         raise DataError("mean ranks need two models or more, and a data set on which one is ranked")

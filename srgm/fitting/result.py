@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from srgm.shown import Shown
 from srgm.text import Note
 
 from .bootstrap import Adequacy, Replicates, adequacy, refit
+from .covariance import covariance
 from .covariates import clock
 from .criteria import Criteria, criteria
 from .diagnosis import Determination, curve_notes
@@ -25,11 +25,15 @@ from .optimum import Optimum
 from .profiles import QUANTITIES, Profiles
 
 _CLOSELY = 0.2  # up to this relative error, the likelihood is near enough to a parabola
-_NO_LIMITS = {
-    "unlimited": "the data set none on either side",
-    "noise": "rounding noise in the formula hides where they lie",
-    "disagrees": "the likelihood rejects this estimate, which speaks against the model",
-    "no likelihood": "they need a likelihood, and this model has none on these data",
+# What `summary` says of a parameter's limits, by kind.
+_NOTES = {
+    "": "",
+    "fixed": "Fixed: not estimated.",
+    "open": "The data set no limit on one side.",
+    "unlimited": "No limits: the data set none on either side.",
+    "noise": "No limits: rounding noise in the formula hides where they lie.",
+    "disagrees": "No limits: the likelihood rejects this estimate, which speaks against the model.",
+    "no likelihood": "No limits: they need a likelihood, and this model has none on these data.",
 }
 
 
@@ -144,8 +148,15 @@ class Fit(Curve, Shown):
         >>> round(float(fit.covariance.loc["a", "a"]) ** 0.5)
         17
         """
-        widths = np.sqrt([self._scatter[name].beyond_chance for name in self._problem.free])
-        return self._determination.covariance() * np.outer(widths, widths)
+        found = self._determination
+        names = self.model.parameters
+        # With a change point, derivatives would describe only the highest of many peaks.
+        unknown = names if self._problem.coordinates.breaks else [*found.reasons, *found.suspects]
+        widths = np.sqrt(
+            [np.nan if n in unknown else self._scatter[n].beyond_chance for n in names]
+        )
+        table = pd.DataFrame(covariance(self._optimum) * np.outer(widths, widths), names, names)
+        return table.drop(index=self.fixed, columns=self.fixed)
 
     @np.errstate(all="ignore")
     def summary(self, level: float = 0.95) -> pd.DataFrame:
@@ -172,26 +183,21 @@ class Fit(Curve, Shown):
             error < (np.inf if name in self.model.signed else _CLOSELY * self.parameters[name])
             for name, error in errors.items()
         )
+        reasons = self._determination.reasons
         rows = []
         for name, estimate in self.parameters.items():
             error = errors.get(name, np.nan)
-            limits = np.full(2, np.nan)
-            note = Note("")
-            if name in self.fixed:
-                note = Note("Fixed: not estimated.", "fixed")
-            elif name in self.undetermined:
-                note = self._determination.reasons[name]
-            elif closely:
+            kind = "fixed" if name in self.fixed else ""
+            if closely or kind or name in reasons:  # the last two have no error, and so no limits
                 reach = np.r_[-error, error] * self._scatter[name].quantile(level)
                 signed = name in self.model.signed
                 limits = estimate + reach if signed else estimate * np.exp(reach / estimate)
             else:
-                limits, note = self._profile_limits(name, level)
-            rows.append(
-                [name, estimate, error, *np.clip(limits, *self._problem.limits(name)), note]
-            )
-        columns = ["parameter", "estimate", "std_error", "lower", "upper", "note"]
-        table = pd.DataFrame(rows, columns=columns).set_index("parameter")
+                limits, kind = self._profile_limits(name, level)
+            note = reasons.get(name, Note(_NOTES[kind], kind))
+            rows.append([estimate, error, *np.clip(limits, *self._problem.limits(name)), note])
+        columns = ["estimate", "std_error", "lower", "upper", "note"]
+        table = pd.DataFrame(rows, self.parameters, columns).rename_axis("parameter")
         table.attrs.update(level=level, dispersion=self._scatter[""].beyond_chance)
         return table
 
@@ -219,8 +225,8 @@ class Fit(Curve, Shown):
         [99, 158]
         """
         names = several(quantities)
-        if not names or {*names} - {*QUANTITIES}:
-            raise ValueError(f"quantities must be among {', '.join(QUANTITIES)}, not {names!r}")
+        for name in names:
+            choose(name, QUANTITIES, "quantity")
         scatter = self._scatter[""]
         cutoff = scatter.cutoff(chance(level, "level"), self._problem.coordinates.breaks)
         rows = [self._profiles.interval(name, cutoff) for name in names]
@@ -342,24 +348,19 @@ class Fit(Curve, Shown):
         """
         return self._fitter(data, fixed=self.fixed, bounds=self.bounds)
 
-    def _profile_limits(self, name: str, level: float) -> tuple[Any, Note]:
-        """A parameter's limits from its profile, and what there is to say about them."""
+    def _profile_limits(self, name: str, level: float) -> tuple[ArrayLike, str]:
+        """A parameter's limits from its profile, and the kind of note that they need."""
         cutoff = self._scatter[name].cutoff(level, self._problem.coordinates.breaks)
+        missing = np.nan, np.nan
         try:
             lower, upper = limits = self._profiles.limits(name, cutoff)
         except DataError:
-            kind = "no likelihood"
-        else:
-            unlimited = limits == self._problem.limits(name)
-            if not lower <= self.parameters[name] <= upper:
-                kind = "noise" if np.isnan(lower + upper) else "disagrees"
-            elif all(unlimited):
-                kind = "unlimited"
-            elif any(unlimited):
-                return limits, Note("The data set no limit on one side.", "open")
-            else:
-                return limits, Note("")
-        return [np.nan] * 2, Note(f"No limits: {_NO_LIMITS[kind]}.", kind)
+            return missing, "no likelihood"
+        if not lower <= self.parameters[name] <= upper:
+            return missing, "noise" if np.isnan(lower + upper) else "disagrees"
+        if all(unlimited := limits == self._problem.limits(name)):
+            return missing, "unlimited"
+        return limits, "open" if any(unlimited) else ""
 
     def _replicates(self, count: int, seed: int) -> Replicates:
         ratios = [self._scatter[name].beyond_chance for name in ("", [*self.parameters][-1])]
@@ -371,7 +372,7 @@ class Fit(Curve, Shown):
 
     @cached_property
     def _profiles(self) -> Profiles:
-        return Profiles(self._optimum.by_likelihood, self._determination.near)
+        return Profiles(self._optimum.by_likelihood, self._determination)
 
     @cached_property
     def _determination(self) -> Determination:
