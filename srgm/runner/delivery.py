@@ -51,7 +51,8 @@ def analyze(args: Namespace) -> int:
         cwd = out = file.parent
         reading = reading and (earlier.get("reading") or {}) | reading
         for name in ("datasets", "costs"):  # As paths, they are written anew for the folder `out`.
-            if isinstance(earlier.get(name), str) and (path := cwd / earlier[name]).is_file():
+            path = cwd / os.path.expanduser(str(earlier.get(name)))
+            if os.path.isfile(path):
                 given.setdefault(name, path)
     else:
         template = folder("notebooks") / "20_release_report.ipynb"

@@ -164,9 +164,15 @@ def set_parameters(notebook: NotebookNode, values: Mapping[str, Any], home: Path
 
 
 def _relative(path: Path, home: Path) -> str:
-    """Links among the folders are followed, since ".." does not lead back through one."""
+    """Links among the folders are followed, since ".." does not lead back through one.
+
+    The way into the user's own folder from outside it would spell out their name, and so is "~".
+    """
     path = path.parent.resolve() / path.name
     home = home.resolve()
+    users = Path(os.path.expanduser("~")).resolve()
+    if path.is_relative_to(users) and not home.is_relative_to(users):
+        return f"~/{path.relative_to(users).as_posix()}"
     # On Windows no relative path leads to another drive.
     return Path(os.path.relpath(path, home) if path.drive == home.drive else path).as_posix()
 

@@ -2,8 +2,8 @@
 
 import inspect
 import json
-import os
 import re
+import shutil
 from contextlib import chdir
 from pathlib import Path
 from types import SimpleNamespace
@@ -106,12 +106,27 @@ def test_a_summary_that_srgm_did_not_write_is_left_alone(tmp_path):
     assert contents(tmp_path) == {"summary.json": b"mine"}
 
 
+def test_the_notebook_does_not_spell_out_the_users_folder(tmp_path, monkeypatch):
+    home, notebook = tmp_path / "account", tmp_path / "shared/report.ipynb"
+    home.mkdir()
+    for name in "HOME", "USERPROFILE":
+        monkeypatch.setenv(name, str(home))
+    path = shutil.copy(EXAMPLE_DATA, home)
+    for words in [path, "--out", notebook.parent], [notebook]:
+        assert analyze(*words) == 0
+        assert parameters_of(notebook)["datasets"] == "~/bugs.csv"
+        assert notebook.with_suffix(".html").read_text().endswith("bugs")
+    assert analyze(notebook, "--out", home / "report") == 0
+    assert parameters_of(home / "report/report.ipynb")["datasets"] == "../bugs.csv"
+
+
 def test_the_options_stand_in_the_one_cell_of_parameters(tmp_path):
+    path = shutil.copy(EXAMPLE_DATA, tmp_path)
     awkward = "é '\" \\ \n # {x}"
     options = ["--by", awkward, "--max-open", "3", "--trust-times", "--separator", ";"]
-    assert analyze(EXAMPLE_DATA, "--out", tmp_path, *options) == 0
+    assert analyze(path, "--out", tmp_path, *options) == 0
     assert parameters_of(tmp_path / "report.ipynb") == parameters_of(TEMPLATE) | {
-        "datasets": os.path.relpath(EXAMPLE_DATA.resolve(), tmp_path),
+        "datasets": "bugs.csv",
         "reading": {"separator": ";", "trust_times": True},
         "by": awkward,
         "max_open": ["3"],
