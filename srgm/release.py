@@ -316,7 +316,7 @@ class _Usable:
         self.ending = ""
         self.mean = partial(self._recalled, curve.mean, {})
         self.intensity = partial(self._recalled, curve.intensity, {})
-        for _ in range(5):  # each round finds two more digits of the end
+        for _ in range(5):  # Each cuts two steps into 200, and so finds two more digits of the end.
             mean = self.mean(time)
             peak = np.maximum.accumulate(np.nan_to_num(mean, posinf=0))
             sound = (mean < inf) & (mean >= peak - _FAINT * (peak + 1))
@@ -468,6 +468,7 @@ class _Search:
         time = time[self.slope(time) != 0]
         turns = np.flatnonzero(np.diff(np.sign(self.slope(time))) > 0)
         turns = turns[self.cost(time[turns]).argsort()[:_MOST_DIPS]]
+        # The tolerance is the last bit, in any unit of time.
         return [
             brentq(self.slope, low, high, xtol=1e-15 * high, disp=False)
             for low, high in zip(time[turns], time[turns + 1], strict=True)
@@ -475,7 +476,11 @@ class _Search:
         ]
 
     def zoom(self, time: Array) -> Any:
-        """Close in on the cheapest point without using the slope, by three bits a round."""
+        """Close in on the cheapest point without using the slope.
+
+        A round cuts the two steps beside it into 16, which gains three bits. The last few bits are
+        not sought, since the cost's rounding hides them.
+        """
         for _ in range(_HALVINGS // 4):
             at = self.price(time).argmin()
             best = time[at]
@@ -491,7 +496,8 @@ class _Search:
 
     def never(self, end: float, slack: float) -> Release:
         earlier, later, last = self.cost(end / np.array([100, 10, 1]))
-        # A cost that falls as far in each decade as in the one before has no limit.
+        # A cost that falls as far in each decade as in the one before, but for a thousandth that
+        # may be rounding, has no limit.
         endless = later - last > max(slack, 0.999 * (earlier - later))
         notes = NEVER_CHEAPEST, *self.negative(end)
         return Release(inf, -inf if endless else float(last + self.setup), notes)

@@ -292,7 +292,7 @@ def _from_dates(bugs: Any, now: float) -> Record:
 def _from_counts(data: Any) -> Record:
     """From counts of finds and fixes, which tell no ages: one band. The data pass for `WEEKS`."""
     still = np.cumsum(data.counts - data.fixes).clip(0)
-    # A bug that was found and fixed within one interval was open for a part of it.
+    # A bug that was found and fixed within one interval was open for a part of it, say a quarter.
     typical = np.maximum((still + np.append(0, still[:-1])) / 2, data.fixes / 4)
     at_risk = typical * data.widths
     return data.fixes[:, None], at_risk[:, None], WEEKS * (1 - data.time / data.end), 1 / data.end

@@ -28,11 +28,12 @@ MEMORY = 0.5  # correlation time of the drift, as a share of the data's span
 UNREST = 1.0  # the drift is 1 + UNREST times as large at the start as it is now
 RUN_IN = 0.05  # this share of the failures, the earliest, is left out
 
+# 30 blocks resolve the drift, and keep the matrices small.
 _EDGES = 1 - np.linspace(1, 0, 31) ** 2  # of the blocks counted, which narrow towards the present
 _LEVEL_SPREAD = 10.0  # standard deviation of the prior: so wide that it says nothing
 _DECLINE_SPREADS = ((0.6, 0.99), (4.0, 0.01))  # standard deviation and prior weight
-_DRIFT_MULTIPLES = (0.5, 1.0, 2.0, 4.0)
-_SCATTERS = (3e-4, 3e-3, 3e-2)
+_DRIFT_MULTIPLES = (0.5, 1.0, 2.0, 4.0)  # of DRIFT: the sizes that the evidence chooses among
+_SCATTERS = (3e-4, 3e-3, 3e-2)  # likewise, from nearly Poisson counts to heavy bursts
 
 
 def winding_down(data: Failures, rng: np.random.Generator, draws: int) -> Futures:
@@ -72,6 +73,7 @@ def _sample_present(
     roots[:, 1, 1] = spread
     loadings = design @ roots
 
+    # The prior's mean: the data's mean rate half-way through, and the usual decline.
     offset = np.log((counts.sum() + 0.5) * width) + DECLINE * (age - 0.5)
     covariance = loadings @ loadings.mT
     mean, working, noise, evidence = _laplace(counts, width, offset, covariance, scatter)
@@ -106,7 +108,9 @@ def _laplace(
     shape = width / scatter[:, None]  # of each block's negative binomial
     padded = counts + 0.5 * width  # half a failure in all, so that empty data have a mode
     log_mean = np.log(counts + 0.5)
-    for _ in range(100):  # Newton's method
+    # Newton's method, which is given far more steps than it needs. None changes a mean by more than
+    # a factor of e, or it could overshoot. It stops far below the noise of the draws.
+    for _ in range(100):
         mean = np.exp(log_mean)
         noise = (shape + mean) ** 2 / (shape * mean * (shape + padded))
         misfit = noise * shape * (padded - mean) / (shape + mean)

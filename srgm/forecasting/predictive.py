@@ -351,6 +351,7 @@ class Forecast(SampledCounts):
             yield no_growth
         if self.phase == "ongoing":
             yield Note(self.phase_reason, "ongoing")
+        # A pace within a tenth of the full one needs no word.
         if self.pace and not 0.9 < (share := self.pace.planned / self.pace.full) < 1.1:
             yield Note(
                 f"Testing is taken to go on at {share:.0%} of its full pace so far. Targets and "

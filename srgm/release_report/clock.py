@@ -94,9 +94,10 @@ class Clock:
 
     def usual_period(self) -> Length:
         """The length of time in which these data's rates are best spoken of."""
-        if self.is_calendar:
+        if self.is_calendar:  # the longest unit that fits an interval, though months differ
             fitting = [unit for unit in CALENDAR if self.size((1, unit)) <= 1.1 * self.step]
             return Length(1, self.period or ["day", *fitting][-1])
+        # Otherwise a power of ten, of which the data span a dozen or more.
         return Length(max(10.0 ** math.floor(math.log10(self.end / 12)), 1))
 
     def words(self, length: tuple[float, str]) -> str:
@@ -109,6 +110,7 @@ class Clock:
         """A length on this clock, rounded, in the unit that suits it."""
         unit = ""
         if self.is_calendar:
+            # The days from which each unit is used. Counts by the month go by months from two on.
             monthly = self.step > 28
             least = {"year": 3 * 365, "month": 59 if monthly else 30 * 7, "week": 14, "day": 1}
             unit = next((name for name, days in least.items() if time >= days), "hour")

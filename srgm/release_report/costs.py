@@ -56,6 +56,7 @@ def _budget(table: dict[str, Any], clock: Clock) -> Budget:
         name, unit = _coefficient(str(key))
         if name in given:
             raise DataError(f"{key} gives the same thing as another key: keep one")
+        # No real cost comes near the upper limit, which keeps their products finite.
         if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < 1e18:
             raise DataError(f"{key} must be a plain number, 0 or more, not {value!r}")
         given[name] = Length(value, unit)
