@@ -11,7 +11,6 @@ import pytest
 from IPython.core.formatters import HTMLFormatter
 
 import srgm
-from srgm.recounting import from_first_bug
 
 START, DAYS = pd.Timestamp("2023-01-02"), 420
 
@@ -147,17 +146,6 @@ def test_the_parts_add_up_on_the_same_clock(data):
     assert np.array_equal(blockers.counts, np.histogram(blockers.bugs["time"], [0, *data.time])[0])
     with pytest.raises(srgm.DataError):
         select(data, [1, 2])
-
-
-def test_a_part_is_judged_from_its_own_first_bug(tmp_path):
-    late = 250 + 170 * np.linspace(0, 1, 150, endpoint=False) ** 1.3
-    bugs = pd.DataFrame({"born": late, "closed": np.inf, "Priority": "Minor"})
-    data = read(tmp_path, pd.concat([history(), bugs]).sort_values("born"))
-    part = select(data, data.bugs["severity"] == "Minor")
-    own = from_first_bug(part)
-    assert (own.total, own.end, own.start) == (150, 170, START + pd.Timedelta(days=250))
-    assert srgm.assess_growth(part).verdict == "worsening"
-    assert srgm.assess_growth(own).verdict == "growing"
 
 
 @pytest.mark.parametrize("past", [3, 10])

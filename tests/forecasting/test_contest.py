@@ -1,15 +1,11 @@
 """The leaderboard, and the scores that are stored for it."""
 
-import io
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import srgm
-from srgm import contest
-from srgm.runner.execution import run_notebook
+from srgm import cli, contest
 
 
 def scores(**errors):
@@ -50,6 +46,12 @@ def test_entrants_meet_only_on_the_cases_that_all_tried():
     assert board.loc["new", ["behind_lower", "behind_upper"]].tolist() == pytest.approx([1, 1])
 
 
+@pytest.mark.parametrize("horizon", [0, -1, np.nan])
+def test_the_recent_rate_needs_a_horizon(horizon):
+    with pytest.raises(srgm.DataError, match="horizon"):
+        contest.recent_rate(srgm.dataset("tandem"), horizon)
+
+
 def test_a_name_cannot_enter_twice():
     with pytest.raises(ValueError, match=r"name.*method"):
         contest.leaderboard(pd.concat([scores(one=[1]), scores(one=[2])]))
@@ -74,13 +76,12 @@ def test_the_notebook_gives_the_stored_scores_on_dask(tmp_path):
     local = {"host": "127.0.0.1", "dashboard_address": None}
     local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
-        given = {"datasets": ["medical_records"], "scheduler": cluster.scheduler_address}
-        notebook = Path(__file__).parents[2] / "notebooks/14_which_model_predicts.ipynb"
-        files = run_notebook(notebook, given, collect=True).files
+        given = ["-p", "datasets", "medical_records", "-p", "scheduler", cluster.scheduler_address]
+        assert cli.main(["run", "14", *given, "--out", str(tmp_path)]) == 0
         with distributed.Client(cluster) as client:
             done = client.run(lambda dask_worker: dask_worker.state.executed_count)
         assert sum(done.values()) > 0
-    found = pd.read_csv(io.BytesIO(files["scores.csv"])).fillna({"method": ""})
+    found = pd.read_csv(tmp_path / "scores.csv").fillna({"method": ""})
     both = found.merge(contest.stored_scores(), on=["dataset", "origin", "model", "method"])
     assert len(both) == len(found) > 300
     # A fit on a ridge may end elsewhere on another processor, and predict otherwise.

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -56,7 +58,9 @@ def test_a_curves_mean_is_the_integral_of_its_intensity():
     for start in (0, 123, curves.knots[-1]):
         ahead = start + np.linspace(0, 200, 401)
         area = np.trapezoid(curves.intensity(ahead), ahead, axis=0)
-        assert curves.within(200, start) == pytest.approx(area, rel=1e-3, abs=1e-9)
+        assert curves.mean(start + 200) - curves.mean(start) == pytest.approx(
+            area, rel=1e-3, abs=1e-9
+        )
 
 
 def test_the_curves_do_not_depend_on_the_horizon():
@@ -65,6 +69,7 @@ def test_the_curves_do_not_depend_on_the_horizon():
 
 
 def test_the_laplace_step_agrees_with_brute_force():
+    """No public result holds a model's evidence, so this calls the step itself."""
     counts, width, offset = np.array([40.0, 25.0]), np.array([0.5, 0.5]), np.log([20.0, 35.0])
     covariance = np.array([[0.5, 0.3], [0.3, 0.5]])
     mean, _, _, evidence = posterior._laplace(
@@ -165,4 +170,4 @@ def test_other_bad_arguments_are_named():
 
 def test_one_failure_is_singular():
     ahead = srgm.forecast(srgm.dataset("command_control"), 1.25)
-    assert repr(ahead).startswith("<Forecast: 1 failure in the next 1.25 hours")
+    assert re.search(r"\b1 failure\b\D+1\.25 hours", repr(ahead))

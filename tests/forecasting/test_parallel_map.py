@@ -7,9 +7,9 @@ from types import SimpleNamespace
 import joblib
 import pandas as pd
 import pytest
+import tqdm
 
 import srgm
-from srgm import parallel
 from srgm.notebook import cached_map
 
 
@@ -62,17 +62,22 @@ def test_a_dask_cluster_gives_the_same_backtest():
             pd.testing.assert_frame_equal(srgm.backtest(data, model), expected, check_exact=True)
 
 
+@pytest.fixture
+def quick_bar(monkeypatch):
+    """A bar appears at once, though the jobs take no time."""
+    bar = tqdm.tqdm
+    monkeypatch.setattr(tqdm, "tqdm", lambda *given, **named: bar(*given, **named | {"delay": 0}))
+
+
 @pytest.mark.parametrize("terminal", [True, False])
-def test_a_progress_bar_only_on_a_terminal(terminal, monkeypatch, capsys):
-    monkeypatch.setattr(parallel, "_DELAY", 0)
+def test_a_progress_bar_only_on_a_terminal(terminal, quick_bar, monkeypatch, capsys):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     cached_map(abs, range(3), None, "counting")
     assert ("counting" in capsys.readouterr().err) == terminal
 
 
 @pytest.mark.parametrize("person", [True, False])
-def test_a_notebook_is_watched_if_it_can_prompt(person, monkeypatch, capsys):
-    monkeypatch.setattr(parallel, "_DELAY", 0)
+def test_a_notebook_is_watched_if_it_can_prompt(person, quick_bar, monkeypatch, capsys):
     kernel = SimpleNamespace(get_parent=partial(dict, content={"allow_stdin": person}))
     shell = SimpleNamespace(kernel=kernel)
     monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))

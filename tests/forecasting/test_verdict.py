@@ -7,7 +7,6 @@ import pytest
 
 import srgm
 from srgm import Failures, assess_growth, laplace_test
-from srgm.recounting import halves
 
 WEEK = np.arange(30)
 
@@ -63,7 +62,6 @@ def test_failure_times_are_judged_alike_in_any_unit():
 def test_a_short_last_interval_is_no_fall():
     data = Failures.from_counts([*range(7, 85, 7), 85], [70] * 12 + [10])
     assert assess_growth(data).verdict == "no trend"
-    assert [rate for _, rate in halves(data, 0)] == pytest.approx([10, 10])
 
 
 def test_scatter_measures_bursts_and_not_the_trend():
@@ -135,11 +133,6 @@ def test_even_effort_or_none_spent_changes_no_verdict():
     even = assess_growth(replace(data, effort=np.full(30, 8.0)))
     assert [one.since for one in even.stretches] == [one.since for one in plain.stretches]
     assert even.deciding.score == pytest.approx(plain.deciding.score)
-
-
-def test_halves_by_effort_hold_equal_effort():
-    data = Failures.from_counts([1, 2, 3, 4], [12, 2, 2, 2], effort=[6, 2, 2, 2])
-    assert halves(data, 0, by_effort=True) == [(1, 2), (3, 1)]
 
 
 def test_a_long_fall_from_a_late_peak_is_not_called_recent():

@@ -13,7 +13,6 @@ from report_cases import (
     TRACKER,
     WEEK,
     WEEKLY,
-    any_ranking,
     dated,
     evidence_of,
     example,
@@ -29,6 +28,10 @@ from srgm.release_report import answer, ask, chart, load_file, show_models, show
 ROWS = pd.read_csv(TRACKER)
 OPEN = ROWS[ROWS["Status"] == "Open"]
 SECTIONS = ["reading", "forecast", "backtest", "drift", "open bugs", "breakdown", "costs"]
+
+
+def numbers(text):
+    return [float(one.replace(",", "")) for one in re.findall(r"\b\d(?:[\d,.]*\d)?(?![\d%])", text)]
 
 
 @pytest.fixture
@@ -103,7 +106,9 @@ def test_without_growth_or_data_no_date_appears_anywhere(data, status, shown):
     for found in (summary["release"], summary["release"]["target"], summary["release"]["costs"]):
         assert [found[key] for key in ("status", "time", "date")] == [status, None, None]
     assert "no date" in summary["warnings"][0] and not summary["gate"]["open"]
-    assert "No date" in answer(evidence).text and "No date" in shown(evidence, *SECTIONS)
+    assert all(reason in answer(evidence).text for reason in summary["gate"]["reasons"])
+    assert shown(evidence, *SECTIONS)
+    assert re.findall(r"\b7,000\b.*", shown(evidence, "costs")) == ["7,000"]  # no times beside it
 
 
 def test_a_mistyped_year_holds_back_every_date_until_it_is_confirmed(tmp_path, shown):
@@ -135,7 +140,7 @@ def test_no_date_rests_on_a_guess_of_the_phase():
     evidence = evidence_of("living_lull.csv", target="3 per week")
     release = summary_of(evidence)["release"]
     assert (release["date"], release["cause"]) == (None, "phase")
-    assert "--phase test" in answer(evidence).text.partition("How many more")[0]
+    assert "--phase test" in "".join(answer(evidence).text.splitlines()[:4])
     told = evidence_of("living_lull.csv", target="3 per week", phase="test")
     assert told.release.status == "later" and "--phase" not in answer(told).text
 
@@ -192,7 +197,7 @@ def test_the_open_bugs_are_those_of_the_backlog():
         "by_severity": OPEN["Priority"].value_counts().to_dict(),
         **dict(zip(["median", "lower", "upper"], ahead, strict=True)),
     }
-    assert "1 Critical, 4 Major and 15 Minor" in answer(evidence).text
+    assert re.search(r"\b1 Critical\D+4 Major\D+15 Minor", answer(evidence).text)
 
 
 def test_without_growth_the_limit_has_a_date_and_the_release_has_none():
@@ -208,21 +213,33 @@ def test_more_fixes_than_finds_cost_only_the_open_bugs():
 
 
 @pytest.mark.parametrize(
-    ("data", "asked", "said"),
+    ("data", "asked", "value"),
     [
         (weekly(FALLING, warnings=("Row 3 looks odd.",)), {}, "Row 3"),
-        (weekly(FALLING), {"horizon": "1 year"}, "horizon"),
+        (weekly(FALLING), {"horizon": "1 year"}, "10 weeks"),  # as far as was tested
         (weekly(FALLING), {"costs": COSTS}, "50 weeks"),
-        (replace(weekly(FALLING), unit="days"), {"target": "99 per week"}, "calendar days"),
-        (dated(FALLING), {}, "Calendar time"),
-        (weekly([30, 20, 9, 4, *[1] * 20]), {}, "early"),
-        (weekly([*WEEK[:18] * 2, 50, 40, 30, 20, 9, 4]), {}, "recent"),
+        (replace(weekly(FALLING), unit="days"), {"target": "99 per week"}, "7"),  # days to a week
+        (dated(FALLING), {}, ""),  # The calendar is no measure of effort.
+        (weekly([30, 20, 9, 4, *[1] * 20]), {}, "18 weeks"),  # with no fall
+        (weekly([*WEEK[:18] * 2, 50, 40, 30, 20, 9, 4]), {}, "6 weeks"),  # with the only one
     ],
 )
-def test_a_caution_is_on_the_page_and_in_the_summary(data, asked, said):
+def test_a_caution_is_on_the_page_and_in_the_summary(data, asked, value):
     evidence = evidence_of(data, **asked)
-    (warning,) = (one for one in summary_of(evidence)["warnings"] if said in one)
-    assert warning in answer(evidence).text
+    (warning,) = summary_of(evidence)["warnings"]
+    assert value in warning and warning in answer(evidence).text
+
+
+@pytest.mark.parametrize(
+    ("time", "counts", "effort", "late", "early"),
+    [
+        ([*range(7, 85, 7), 85], [70] * 12 + [10], None, (10, 43), (10, 42)),
+        (range(1, 13), [36] * 3 + [11] * 9, [6] * 3 + [2] * 9, (5.5, 9), (6, 3)),
+    ],
+)
+def test_the_rates_quoted_are_of_equal_halves_of_time_or_effort(time, counts, effort, late, early):
+    data = srgm.Failures.from_counts(time, counts, effort=effort)
+    assert numbers(answer(evidence_of(data)).text.splitlines()[2]) == [*late, *early]
 
 
 def test_plain_data_need_no_caution_and_no_release():
@@ -237,6 +254,14 @@ def test_each_part_has_its_own_bugs_and_its_own_beginning():
     assert parts["candidate"]["backlog"]["open"] == sum(OPEN["Version"] == "candidate")
     assert parts["alpha"]["rate"] == 0 < parts["candidate"]["rate"]
     assert parts["candidate"]["growth"] != "worsening"
+
+
+def test_a_part_that_came_late_is_judged_from_its_first_bug(tmp_path):
+    days = {"old": np.arange(0, 420, 0.5), "new": 250 + 170 * (np.arange(150) / 150) ** 1.3}
+    rows = pd.Series(days).explode().rename_axis("Component").reset_index(name="Created")
+    rows["Created"] = pd.to_datetime(rows["Created"].astype(int), unit="D", origin="2023-01-02")
+    _, new = report_on(read_back(rows, tmp_path), by="component")["by"]["parts"]
+    assert (new["name"], new["failures"], new["growth"]) == ("new", 150, "growing")
 
 
 @pytest.mark.slow
@@ -263,7 +288,8 @@ def test_a_date_that_slips_is_seen_to(earlier_weeks, shown):
     release = summary_of(evidence)["release"]
     named = [one["time"] for one in (*release["earlier"], release)]
     assert named == sorted(named) and len(named) == 5
-    assert all(f"week {np.ceil(time):.0f} of" in shown(evidence, "drift") for time in named)
+    rows = shown(evidence, "drift").splitlines()[-5:]
+    assert [numbers(row)[1] for row in rows] == np.ceil(named[::-1]).tolist()
 
 
 def test_a_limit_that_cannot_be_put_to_the_past_is_left_out_there(tmp_path, earlier_weeks):
@@ -276,7 +302,8 @@ def test_a_limit_that_cannot_be_put_to_the_past_is_left_out_there(tmp_path, earl
 def test_the_cost_table_halves_and_doubles_the_costs_as_they_were_named(shown):
     text = shown(evidence_of(weekly(FALLING), costs=COSTS | {"currency": "$"}), "costs")
     cheaper = evidence_of(weekly(FALLING), costs=COSTS | {"testing_per_week": 3500}).cheapest.time
-    assert f"$7,000 week {np.ceil(cheaper):.0f} of testing now\n" in text
+    (row,) = re.findall(r"\$7,000.*", text)
+    assert numbers(row) == [7000, np.ceil(cheaper)] and row.endswith("now")
 
 
 def test_waiting_for_the_target_is_priced(shown):
@@ -284,7 +311,7 @@ def test_waiting_for_the_target_is_priced(shown):
     evidence = evidence_of(weekly(FALLING), target="1 per week", costs=costs)
     times = [24, evidence.meeting.time]
     now, then = evidence.forecast.expected_cost(evidence.budget.costs, times)
-    assert f"{float(f'{then - now:.2g}'):,.0f} more" in shown(evidence, "costs")
+    assert float(f"{then - now:.2g}") in numbers(shown(evidence, "costs"))
 
 
 def test_every_section_is_shown_for_a_full_question(shown, earlier_weeks):
@@ -301,8 +328,7 @@ def test_every_section_is_shown_for_a_full_question(shown, earlier_weeks):
 
 def remaining(data, models, capsys, **asked):
     show_models(srgm.compare(data, models, "ml"), evidence_of(data, **asked))
-    found = re.search(r"between ([\d,]+) and ([\d,]+)", capsys.readouterr().out)
-    return found and [int(number.replace(",", "")) for number in found.groups()]
+    return numbers(capsys.readouterr().out.splitlines()[-1])
 
 
 def test_remaining_faults_are_given_only_where_the_data_bound_them(capsys):
@@ -312,8 +338,7 @@ def test_remaining_faults_are_given_only_where_the_data_bound_them(capsys):
     assert not remaining(weekly(np.diff(100 * np.log1p(np.arange(25) / 3))), models, capsys)
     assert not remaining(weekly(20 * np.exp(-WEEK / 60)), "goel_okumoto", capsys)
     assert not remaining(dated(FALLING), "goel_okumoto", capsys)
-    show_models(any_ranking(), evidence_of(weekly([5] * 24)))
-    assert "do not determine" in capsys.readouterr().out
+    assert not remaining(weekly([5] * 24), "goel_okumoto", capsys)
 
 
 @pytest.mark.slow

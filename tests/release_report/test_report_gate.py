@@ -1,5 +1,6 @@
 """The gate opens only when the file shows that every condition is met."""
 
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -250,7 +251,7 @@ def test_the_gate_opens_only_when_the_page_says_now(target, cut_off, status, hed
     )
     summary, opens = summary_of(evidence), status == "now" and not hedges
     assert (summary["release"]["status"], evidence.hedges) == (status, hedges)
-    assert summary["gate"]["open"] == ("release? Now" in answer(evidence).text) == opens
+    assert summary["gate"]["open"] == bool(re.search(r"\bNow\b", answer(evidence).text)) == opens
     assert summary["release"]["hedged"] == ("Probably now" in answer(evidence).text)
 
 
@@ -321,6 +322,11 @@ def test_a_condition_may_be_a_target_of_the_forecast_and_nothing_vague():
 def test_a_limit_that_the_file_cannot_answer_is_refused(path, max_open):
     with pytest.raises(srgm.DataError, match="--max-open"):
         ask(example(path), max_open=max_open)
+
+
+def test_a_limit_is_refused_where_fixes_outnumber_finds():
+    with pytest.raises(srgm.DataError, match="--max-open"):
+        ask(weekly(FALLING, fixes=[30] * 24), max_open=5)
 
 
 def last_bug(tmp_path, usual, *copies):
