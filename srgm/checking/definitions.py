@@ -136,8 +136,8 @@ def definitions_of(name: str, split: Split, predicts: bool = False) -> list[Defi
     """Each definition that a column of a criterion could follow on these data, with ours first."""
     part, data = ("rest", split.gaps) if predicts else ("fitted", split.fitted)
     found = [
-        Definition(name, function, "" if predicts else str(rests_on), variant, part)
-        for variant, function, rests_on, _ in definitions(name, data)
+        Definition(name, function, "" if predicts else rests_on, variant, part)
+        for variant, function, rests_on in definitions(name, data)
     ]
     if name in _COUNTING_POINTS and not predicts:  # ours, and over n where that is a variant
         found += [

@@ -6,7 +6,7 @@ go with every criterion of a kind, such as another count of the parameters, it g
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
@@ -77,7 +77,7 @@ class Variant(NamedTuple):
     """Another definition in use, and how it departs from ours."""
 
     variant: str
-    function: Callable[..., Any]  # of ours and the terms; from `definitions`, of the terms alone
+    function: Callable[[Function, Terms], Any]  # of our own function and the terms
     rests_on: str | None = None  # if not on the same as ours
     applies: Callable[[Failures], Any] = lambda data: True
 
@@ -272,17 +272,19 @@ DESCRIPTIVE = ("k", "AIC_at", "parameters", "notes")  # a comparison's other col
 _OWN = Criterion("", lambda x: np.nan, None)  # a user's function is called in its place
 
 
-def definitions(name: str, data: Failures) -> list[Variant]:
-    """Each definition of a criterion that could apply to these data, with ours first."""
+def definitions(name: str, data: Failures) -> Iterator[tuple[str, Function, str]]:
+    """Each definition of a criterion that could apply to these data, with ours first.
+
+    It comes as how it departs from ours, its function, and what it rests on.
+    """
     row = CRITERIA[name]
-    found = [Variant("", row.function, row.rests_on)]
+    yield "", row.function, row.rests_on
     counts = _OFF_BY_ONE if row.counts_parameters else ()
     general = _LIKELIHOODS if row.basis == "likelihood" else [_EACH_FAILURE]
     for variant, function, rests_on, applies in *row.variants, *counts, *general:
         if applies(data):
             rests_on = row.rests_on if rests_on is None else rests_on
-            found.append(Variant(variant, partial(function, row.function), rests_on))
-    return found
+            yield variant, partial(function, row.function), rests_on
 
 
 def _bare(name: str) -> str:

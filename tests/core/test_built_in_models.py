@@ -10,7 +10,6 @@ import pytest
 from scipy import stats
 
 import srgm
-from srgm.models import meanings
 from srgm.models.builtin import Builtin
 
 GO = srgm.model("goel_okumoto")
@@ -25,6 +24,7 @@ def test_the_default_models_come_first_and_each_has_a_line_of_its_own():
 
 
 def test_a_formula_and_its_facts_are_enough_for_a_new_model():
+    """What docs/models.md asks of a contributor, which no public call can add."""
     units = {"amplitudes": ["a"], "powers": {"s": 1}}
     hyperbola = Builtin(lambda t, a, s: a * t / (s + t), "#000000", units, total="a")
     data = srgm.dataset("tandem")
@@ -36,7 +36,7 @@ def test_a_formula_and_its_facts_are_enough_for_a_new_model():
 def test_every_key_and_label_names_its_model_and_no_name_is_idle():
     for key, model in srgm.ALL_MODELS.items():
         assert srgm.model(key) is srgm.model(model.label) is srgm.model(key.upper()) is model
-        assert all(key in meanings(name) for name in (*model.names, *model.also))
+        assert all(key in keys_meant(name) for name in model.names)
         assert pickle.loads(pickle.dumps(model)) is copy.deepcopy(model) is model
 
 
@@ -68,6 +68,24 @@ def keys_offered(name):
     with pytest.raises(ValueError) as caught:
         srgm.model(name)
     return [key for key in srgm.ALL_MODELS if repr(key) in str(caught.value)]
+
+
+def keys_meant(name):
+    try:
+        return [srgm.model(name).key]
+    except ValueError:
+        return keys_offered(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "key"), [("YID", "yamada_imperfect_1"), ("DPM", "dependent_1"), ("HD", "inflection_s")]
+)
+def test_a_rare_meaning_of_a_name_is_offered_where_the_estimates_bear_it_out(name, key):
+    fit = srgm.fit(data := srgm.dataset("wireless_release1"), key)
+    estimates = "; ".join(f"{each} = {value:.8g}" for each, value in fit.parameters.items())
+    ledger = srgm.check(f"Model,Estimates,SSE\n{name},{estimates},{fit.sse:.2f}", data)
+    assert srgm.model(name).key != key
+    assert ledger["status"].item() == "unchecked" and key in ledger["cause"].item()
 
 
 @pytest.mark.parametrize("name", ["DP", "Dependent Parameter Model", "TP", "Yamada", "S-shaped"])
@@ -175,6 +193,11 @@ def test_simulated_times_follow_the_curve():
 def test_a_curve_that_is_no_process_cannot_be_simulated():
     with pytest.raises(srgm.DataError, match=r"t = 1\b"):
         srgm.model("IFD").at(a=100, b=0.1, d=0.5).simulate(srgm.dataset("command_control"))
+
+
+def test_more_failures_than_memory_holds_are_not_drawn():
+    with pytest.raises(srgm.DataError, match=r"1e\+09"):
+        GO.at(a=1e9, b=1).simulate(srgm.Failures.from_times([], end=50))
 
 
 @pytest.mark.slow

@@ -120,6 +120,29 @@ def test_a_share_adds_its_column_and_a_bad_one_is_refused():
             compare(holdout=share)
 
 
+def test_a_model_that_cannot_predict_has_an_empty_column_and_a_note():
+    data = srgm.Failures.from_counts([1, 2, 3, 4], [9, 5, 3, 1])
+    table = srgm.held_out(data, {"two": "GO", "three": "gamma"})
+    assert table.isna().all().to_dict() == {"observed": False, "two": False, "three": True}
+    assert list(table.attrs["notes"]) == ["three"]
+    with pytest.raises(ValueError, match="'observed'"):
+        srgm.held_out(data, {"observed": "GO"})
+
+
+def test_a_curve_that_is_not_finite_over_the_last_part_predicts_nothing():
+    ends_early = srgm.Model(lambda t, a: np.where(t < 22, a * t, np.inf)).at(a=5)
+    table = srgm.held_out(srgm.dataset("command_control"), ends_early)
+    assert table["custom"].isna().all() and list(table.attrs["notes"]) == ["custom"]
+
+
+def test_a_model_that_is_not_fitted_counts_the_parameters_that_it_would_have_had():
+    data = srgm.Failures.from_counts([1, 2, 3], [9, 5, 3], effort=[3, 1, 2], fixes=[2, 4, 6])
+    options = {"covariates": "effort", "delay": "exponential", "fixed": {"gamma": {"k": 1}}}
+    row = srgm.compare(data, "gamma", "ml", **options).iloc[0]
+    assert (row["k"], row["AIC_at"], row["parameters"]) == (4, "maximum likelihood", {})
+    assert kinds(row["notes"]) == ["not fitted"]
+
+
 def test_a_curve_is_scored_as_it_is_and_predicts_nothing():
     data, curve = srgm.dataset("tandem"), srgm.model("goel_okumoto").at(a=120, b=2e-4)
     table = srgm.compare(data, ["goel_okumoto", curve])

@@ -1,9 +1,7 @@
 """Finds and fixes fitted together."""
 
-import os
 import pickle
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -89,10 +87,8 @@ def test_corrected_takes_any_times(rate):
     assert (curve.corrected(0), curve.corrected(np.inf)) == (0, 100)
 
 
-def test_the_optima_of_a_separate_program_are_met():
-    if not (corpus := os.environ.get("SRGM_CORPUS")):
-        pytest.skip("SRGM_CORPUS does not name the folder of public data")
-    folder = Path(corpus, "paired")
+def test_the_optima_of_a_separate_program_are_met(corpus):
+    folder = corpus / "paired"
     for row in pd.read_csv(folder / "best_loglik.csv").itertuples():
         fit = delayed(row.model, data=srgm.read(folder / f"{row.dataset}.csv"))
         assert fit.loglik == pytest.approx(row.loglik, abs=0.005)

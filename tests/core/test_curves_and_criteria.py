@@ -41,14 +41,21 @@ def test_the_intensity_at_zero_is_its_limit(beta, limit):
 
 
 @pytest.mark.parametrize("key", srgm.ALL_MODELS)
-def test_the_stated_total_and_units_are_those_of_the_formula(key):
+def test_the_stated_total_is_that_of_the_formula(key):
     model = srgm.model(key)
     values = dict(zip(model.parameters, [1.3, 0.7, 0.9, 1.6, 1.2, 1.1, 2.1], strict=False))
     curve = model.at(**values)
     assert curve.total == pytest.approx(srgm.Model(model.function).at(**values).total)
     assert curve.mean([2, np.inf]).tolist() == [curve.mean(2), curve.total]
-    slower = dict(zip(values, model.scales.stretched(list(values.values()), 60), strict=True))
-    assert model.at(**slower).mean(120) == pytest.approx(curve.mean(2), rel=1e-12)
+
+
+@pytest.mark.parametrize("key", srgm.ALL_MODELS)
+def test_the_stated_units_are_those_of_the_formula(key):
+    """A fit converts its parameters to the data's clock, by the power of time in each."""
+    counts = [4, 9, 15, 19, 16, 13, 8, 6, 3, 2, 2, 1]
+    sets = [srgm.Failures.from_counts(np.arange(1, 13) * unit, counts) for unit in (1 / 12, 5)]
+    on_one, on_sixty = (srgm.fit(data, key).mean(data.time) for data in sets)
+    assert on_sixty == pytest.approx(on_one, rel=1e-4)
 
 
 def test_criteria_by_hand():

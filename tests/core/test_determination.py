@@ -1,8 +1,10 @@
 """Which parameters the data determine, and the notes of a fit."""
 
+import io
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import srgm
@@ -70,6 +72,24 @@ def test_a_ridge_with_no_limit_is_named():
     assert fit.undetermined == ("c",)
 
 
+def test_a_parameter_without_any_effect_is_named():
+    fit = srgm.fit(srgm.dataset("tandem"), srgm.Model(lambda t, a, b, idle: a * t / (b + t)))
+    (note,) = fit.notes
+    assert (fit.undetermined, note.kind) == (("idle",), "redundant")
+    assert "idle" in note
+    assert fit.summary().at["idle", "note"].kind == "redundant"
+
+
+@pytest.mark.parametrize("key", ["goel_weibull", "song_weibull", "pareto", "pnz"])
+def test_printed_estimates_give_the_curve_at_every_time_of_long_data(key):
+    times = np.sort(np.random.default_rng(0).gamma(1.5, 900, 400))
+    table = srgm.compare(srgm.Failures.from_times(times, 2 * times[-1]), key, "ml", criteria="AIC")
+    fit, text = table["parameters"].item().curve, srgm.notebook.estimates_table(table).to_csv()
+    printed = {name: float(value) for name, value in re.findall(r"(\w+) = ([-\d.e]+)", text)}
+    t = fit.data.steps()[0]
+    assert fit.model.at(**printed).mean(t) == pytest.approx(fit.mean(t), rel=5e-4)
+
+
 def test_fixing_one_of_a_pair_determines_the_other():
     data = srgm.dataset("medical_records")
     free, held = (srgm.fit(data, "song_weibull", fixed=fixed) for fixed in (None, {"beta": 5}))
@@ -119,8 +139,8 @@ def typed_pareto(t, a, s, k):
 )
 def test_an_estimate_where_noise_stopped_the_search_is_starred(name, function, stopped, determined):
     table = srgm.compare(srgm.dataset(name), srgm.Model(function), criteria="MSE")
-    remark = srgm.notebook.estimates_table(table).to_csv().split("not determined: ")[1]
-    assert stopped in re.findall(r"\w+", remark)
+    shown = srgm.notebook.estimates_table(table)
+    assert stopped in re.findall(r"\w+", pd.read_csv(io.StringIO(shown.to_csv()))["notes"].item())
     fit = table["parameters"].item().curve
     assert determined not in fit.undetermined
     assert np.isnan(fit.covariance.at[stopped, stopped])

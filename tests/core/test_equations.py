@@ -96,13 +96,22 @@ def test_an_equation_has_the_profile_and_covariates_of_its_closed_form():
     assert mine.tolist() == pytest.approx(theirs.tolist(), rel=1e-3)
 
 
-def test_each_set_of_values_may_have_its_own_times():
-    t, values = np.array([[0, 1, 2], [30, 0.1, 5.0]]), [np.array([[0.3], [1.2]])] * 4
-    rate = srgm.Model.from_detection_rate(lambda t, a: a**2 * t / (1 + a * t))
-    for mine, key in ((rate, "song_s_shaped"), (from_equation(EQUATIONS["goel_okumoto"]), "GO")):
-        own = values[: len(mine.parameters)]
-        with np.errstate(all="ignore"):
-            assert mine.means(t, own) == pytest.approx(np.nan_to_num(srgm.model(key).means(t, own)))
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("model", "key", "fixed"),
+    [
+        (from_equation(EQUATIONS["goel_okumoto"]), "GO", None),
+        (
+            srgm.Model.from_detection_rate(lambda t, a: a**2 * t / (1 + a * t)),
+            "song_s_shaped",
+            {"alpha": 1, "beta": 2},
+        ),
+    ],
+)
+def test_replicates_with_times_of_their_own_are_fitted_as_by_the_closed_form(model, key, fixed):
+    data = srgm.model("GO").at(a=40, b=0.15).simulate(srgm.Failures.from_times([25]))
+    mine, theirs = (srgm.fit(data, m, "ml", fixed=fixed).bootstrap(10) for m in (model, key))
+    np.testing.assert_allclose(mine, theirs, rtol=1e-2)
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import threading
 import time
 from functools import partial
 
@@ -12,7 +13,6 @@ from scipy import special
 from typed_formulas import TYPED
 
 import srgm
-from srgm.models import formula
 
 DATA = srgm.dataset("command_control")
 KEYS = [key for paper in srgm.papers.PAPERS.values() for key in paper.datasets]
@@ -184,7 +184,8 @@ def test_a_slow_function_is_not_silent(monkeypatch):
         time.sleep(0.002)
         return a * t / (b + t)
 
-    monkeypatch.setattr(formula, "PATIENCE", 0.001)
+    timer = threading.Timer  # on a clock that runs fast, so that the test need not wait
+    monkeypatch.setattr(threading, "Timer", lambda wait, *rest: timer(wait / 10_000, *rest))
     with pytest.warns(UserWarning, match=r"sleepy.*slow"):
         srgm.fit(DATA, srgm.Model(sleepy))
 
@@ -244,7 +245,8 @@ def as_typed_agrees_or_says_so(key, seed):
         small = 0.002 * data.total / (data.end if quantity == "intensity" else 1)
         expected = right.loc[quantity].tolist()[:3]
         same = row.tolist()[:3] == pytest.approx(expected, rel=0.03, abs=small, nan_ok=True)
-        assert same or "noise" in row["note"], (quantity, row.tolist(), expected)
+        hidden = np.isnan(row["lower"] + row["upper"]) and "noise" in row["note"]
+        assert same or hidden, (quantity, row.tolist(), expected)
 
 
 @pytest.mark.slow

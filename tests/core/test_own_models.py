@@ -161,6 +161,8 @@ def test_an_own_model_cannot_win_by_a_spike():
 def test_a_function_that_is_no_model_is_refused():
     with pytest.raises(ValueError, match=r"f\(t, a, b\)"):
         srgm.Model(lambda t, *values: t)
+    with pytest.raises(TypeError, match="'GO'"):
+        srgm.Model("GO")
     with pytest.raises(ValueError, match=r"rates.*'z'"):
         srgm.Model(inflection, rates=["z"])
     with pytest.raises(ValueError, match=r"alpha.*custom"):
@@ -210,7 +212,7 @@ def test_a_partial_function_keeps_its_own_description():
         return a * t**k / (s + t**k)
 
     assert srgm.Model(partial(hyperbola, k=1)).__doc__ == hyperbola.__doc__
-    assert "Goel and Okumoto" in srgm.model("GO").__doc__
+    assert "1979" in srgm.model("GO").__doc__  # the year of its paper
 
 
 def test_a_stepped_rate_is_integrated_across_its_step():

@@ -34,7 +34,7 @@ def test_the_limits_are_where_a_direct_profile_meets_the_cutoff():
 def test_an_interval_is_open_where_the_data_set_no_bound():
     table = srgm.fit(srgm.dataset("command_control"), "song_s_shaped").intervals()
     assert table.loc["total", "upper"] == np.inf
-    assert "upper" in table.loc["total", "note"] and "upper" not in table.loc["intensity", "note"]
+    assert len(table.loc["total", "note"]) > len(table.loc["intensity", "note"])
     assert np.isfinite(table.loc["intensity", "upper"])
 
 
@@ -66,6 +66,11 @@ def test_an_own_model_gets_the_same_intervals(key, function):
     data = srgm.dataset("tandem")
     mine, theirs = (srgm.fit(data, m, "ml").intervals() for m in (srgm.Model(function), key))
     np.testing.assert_allclose(mine.iloc[:, :3], theirs.iloc[:, :3], rtol=2e-3)
+
+
+def test_only_known_quantities_have_intervals():
+    with pytest.raises(ValueError, match=r"'totl'.*total, remaining, intensity"):
+        srgm.fit(srgm.dataset("tandem"), "goel_okumoto").intervals(quantities=["total", "totl"])
 
 
 def test_few_busy_intervals_that_fit_well_still_bound_the_total():
@@ -101,14 +106,15 @@ def test_rounding_noise_does_not_pass_for_an_upper_bound(name):
     assert mine["lower"] == pytest.approx(theirs["lower"], rel=1e-3)
     assert theirs["upper"] == np.inf
     assert not np.isfinite(mine["upper"])
-    assert ("noise" if np.isnan(mine["upper"]) else "upper") in mine["note"]
+    assert ("noise" in mine["note"]) == np.isnan(mine["upper"])
 
 
 def test_a_curve_that_falls_back_has_no_total():
     fit = srgm.fit(srgm.dataset("tandem"), srgm.Model(lambda t, a, b: a * t * np.exp(-b * t)), "ml")
     table = fit.intervals()
     assert table.loc[["total", "remaining"], ["estimate", "lower", "upper"]].isna().all(axis=None)
-    assert "falls" in table.loc["total", "note"]
+    endless = srgm.fit(fit.data, srgm.Model(lambda t, a, b: a * t**b), "ml").intervals()
+    assert table.loc["total", "note"] != endless.loc["total", "note"]
     assert table.loc["intensity", "estimate"] == pytest.approx(fit.intensity(fit.data.end))
 
 

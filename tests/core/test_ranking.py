@@ -4,7 +4,6 @@ import pytest
 from scipy import stats
 
 import srgm
-from srgm.fitting.criteria import CRITERIA, Terms, definitions, known_name
 
 DATA = srgm.Failures.from_counts([1, 2, 3, 4], [2, 1, 4, 1])  # y = 2, 3, 7, 8
 LINE = srgm.Model(lambda t, a: a * t).at(a=2.5)  # r = 0.5, 2, 0.5, 2
@@ -30,15 +29,79 @@ def test_the_criteria_are_those_worked_by_hand():
     assert list(srgm.criteria(LINE, DATA)) == ["MSE", "SAE", "PRR", "PP", "R2", "AIC", "BIC"]
 
 
-@pytest.mark.parametrize("name", CRITERIA)
-def test_a_criterion_takes_many_curves_at_once_and_owns_its_names(name):
-    data = srgm.Failures.from_times([1, 2, 2, 3, 5], end=6)
-    row, (t, y) = CRITERIA[name], data.steps()
-    means = np.outer([1.5, 0.7], t**0.9)
-    for each in definitions(name, data):
-        singly = [each.function(Terms(t, y, m, 1, -3.0, data)) for m in means]
-        assert each.function(Terms(t, y, means, 1, np.full(2, -3.0), data)) == pytest.approx(singly)
-    assert {known_name(each) for each in [name, *filter(None, row.names.split(","))]} == {name}
+@pytest.mark.parametrize(
+    ("name", "spellings"),
+    [
+        ("SSE", "sse; RSS; Sum of squared errors"),
+        ("MSE", "M.S.E.; MSF; mean square error"),
+        ("RMSE", "root mean squared error"),
+        ("SAE", "sum of absolute errors"),
+        ("MAE", "Mean absolute error"),
+        ("MEOP", "MEP; mean error of prediction"),
+        ("PRR", "predictive-ratio risk"),
+        ("PP", "Predictive power"),
+        ("Variation", "PRV"),
+        ("RMSPE", "root mean square prediction error"),
+        ("TS", "Theil; Theil’s statistic"),
+        ("R2", "R²; $R^{2}$; R-squared; coefficient of determination"),
+        ("adjusted R2", "Adj. R^2; R2_adj; adjusted R square"),
+        ("PC", "Pham's criterion"),
+        ("loglik", "ln L; LLF; Log-likelihood"),
+        ("AIC", "Akaike information criterion"),
+        ("BIC", "Bayesian information criterion"),
+    ],
+)
+def test_a_criterion_goes_by_its_usual_names(name, spellings):
+    assert list(srgm.criteria(LINE, DATA, spellings.split("; "))) == [name]
+
+
+def poisson(m, y):
+    return stats.poisson.logpmf(*np.diff([y, m], prepend=0)).sum()
+
+
+def variation(deviations):
+    return np.sqrt(deviations @ deviations / 24)
+
+
+def sse(m, y):
+    return (m - y) @ (m - y)
+
+
+# As other authors define them, for a curve m of k parameters beside 25 running totals y.
+OTHER_DEFINITIONS = [
+    ("MSE", lambda m, y, k: sse(m, y) / 25),
+    ("MSE", lambda m, y, k: sse(m, y) / 24),
+    ("MSE", lambda m, y, k: sse(m, y) / (24 - k)),
+    ("RMSE", lambda m, y, k: np.sqrt(sse(m, y) / (26 - k))),
+    ("MAE", lambda m, y, k: abs(m - y).mean()),
+    ("MEOP", lambda m, y, k: abs(m - y).sum() / 26),
+    ("PRR", lambda m, y, k: np.sum((m / y - 1) ** 2)),
+    ("PP", lambda m, y, k: np.sum((y / m - 1) ** 2)),
+    ("Bias", lambda m, y, k: np.mean(y - m)),
+    ("Variation", lambda m, y, k: variation(y - m - np.mean(m - y))),
+    ("RMSPE", lambda m, y, k: np.hypot(np.mean(m - y), variation(y - m - np.mean(m - y)))),
+    ("TS", lambda m, y, k: np.sqrt(sse(m, y) / (y @ y))),
+    ("R2", lambda m, y, k: 100 - 4 * sse(m, y) / y.var()),
+    ("R2", lambda m, y, k: np.corrcoef(m, y)[0, 1] ** 2),
+    ("adjusted R2", lambda m, y, k: 1 - sse(m, y) / (25 - k) / y.var(ddof=1)),
+    ("PC", lambda m, y, k: (24 - k) / 2 * np.log(sse(m, y) / 25) + (k + 1) * 24 / (24 - k)),
+    ("loglik", lambda m, y, k: -poisson(m, y)),
+    ("AIC", lambda m, y, k: 2 * (k + 1) - 2 * poisson(m, y)),
+    ("AIC", lambda m, y, k: 2 * k + 25 * np.log(sse(m, y) / 25)),
+    ("AIC", lambda m, y, k: 2 * (k + m[-1] - np.diff(y, prepend=0) @ np.log(np.diff([0, *m])))),
+    ("BIC", lambda m, y, k: k * np.log(25) + 25 * np.log(sse(m, y) / 25)),
+]
+
+
+@pytest.mark.parametrize(("name", "definition"), OTHER_DEFINITIONS)
+def test_a_check_knows_the_definitions_of_other_authors(name, definition):
+    data, lines = srgm.dataset("command_control"), [f"Model,Estimates,{name}"]
+    for key in ("delayed_s", "musa_okumoto", "power_law"):
+        fit = srgm.fit(data, key, "ml")
+        estimates = "; ".join(f"{each} = {value:.9g}" for each, value in fit.parameters.items())
+        value = definition(fit.mean(data.time), data.cumulative, fit.k)
+        lines.append(f"{key},{estimates},{value:.6g}")
+    assert srgm.check("\n".join(lines), data)["status"].tolist() == ["explained"] * 3
 
 
 def test_aic_with_each_failure_time_as_an_interval():
@@ -67,6 +130,37 @@ def test_a_users_criterion_cannot_pass_for_a_built_in_one():
         srgm.criteria(LINE, DATA, {"each": lambda c, d: d.time})
     with pytest.raises(ValueError, match=r"'MSX'.*MSE"):
         srgm.criteria(LINE, DATA, "MSX")
+
+
+def test_criteria_that_cannot_be_had_are_refused_or_missing():
+    with pytest.raises(ValueError, match="criterion"):
+        srgm.criteria(LINE, DATA, [])
+    with pytest.raises(ValueError, match=r"holdout_MAE.*srgm\.compare"):
+        srgm.criteria(LINE, DATA, "holdout_MAE")
+    with pytest.raises(TypeError, match="'GO'"):
+        srgm.criteria("GO", DATA)
+    endless = srgm.criteria(LINE, DATA, {"mine": lambda curve, data: np.inf})
+    assert np.isnan(endless["mine"]) and "inf" in endless.reasons["mine"]
+    below_zero = srgm.criteria(srgm.Model(lambda t, a: a * (t - 1.5)).at(a=3), DATA, ["PRR", "PP"])
+    assert np.isnan(below_zero["PRR"]) and list(below_zero.reasons) == ["PRR"]
+
+
+def test_the_criteria_to_rank_by_go_by_any_name_and_count_the_likelihood_once():
+    table = pd.DataFrame({"R²": ["0.9", "0.8"], "loglik": [-9, -8], "AIC": [22, 24]})
+    assert list(srgm.rank(table)) == ["R²", "AIC", "distance", "rank"]
+    assert srgm.rank(table, "R2")["rank"].tolist() == [1, 2]
+    assert srgm.rank(table[["loglik"]])["rank"].tolist() == [2, 1]
+    with pytest.raises(ValueError, match=r"'MSE'.*R², loglik, AIC"):
+        srgm.rank(table, "MSE")
+    with pytest.raises(ValueError, match="criterion"):
+        srgm.rank(table, [])
+    with pytest.raises(TypeError, match="list"):
+        srgm.rank([table])
+
+
+def test_rows_of_one_name_are_ranked_each_by_itself():
+    table = pd.DataFrame({"MSE": [3, np.inf, 1, 2]}, ["a", "a", "b", "a"])
+    assert srgm.rank(table)["rank"].fillna(0).tolist() == [3, 0, 1, 2]
 
 
 def test_each_criterion_is_ranked_in_its_own_direction():
@@ -140,3 +234,15 @@ def test_two_models_get_the_sign_test_and_one_not_fitted_comes_last():
     assert found.p_value == pytest.approx(2 / 2**3, abs=0.02)
     with pytest.raises(srgm.DataError, match="models"):
         srgm.mean_ranks(tables([[1, 2], [1, 2, 3]]))
+    with pytest.raises(srgm.DataError, match="models"):
+        srgm.mean_ranks(tables([[1], [2]]))
+    with pytest.raises(srgm.DataError, match=r"srgm\.compare"):
+        srgm.mean_ranks(tables([[1, 2]])[0])
+
+
+def test_mean_ranks_go_by_name_in_whatever_order_the_rows_stand():
+    first = pd.DataFrame({"MSE": [1, 2, 3]}, ["z", "a", "m"])
+    second = pd.DataFrame({"MSE": [1, 2, 3]}, ["m", "z", "a"])
+    ranks = srgm.mean_ranks({"later": first, "earlier": second}).ranks
+    assert (list(ranks.index), list(ranks)) == (["z", "a", "m"], ["later", "earlier"])
+    assert ranks.to_numpy().tolist() == [[1, 2], [2, 3], [3, 1]]

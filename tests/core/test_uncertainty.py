@@ -134,7 +134,7 @@ def test_a_parameter_has_a_profile():
 )
 def test_a_replicate_has_the_optimum_of_a_fit_of_its_own(data, key, method, options):
     fit = srgm.fit(data, key, method, **options)
-    table, drawn = fit.bootstrap(40, seed=5), fit._replicates(40, 5)
+    table, drawn = fit.bootstrap(40, seed=5), fit._replicates(40, 5)  # no public call gives those
     assert list(table) == list(fit.parameters)
     for row in range(0, 40, 8):
         own = srgm.fit(drawn[row], key, method, **options)
@@ -153,9 +153,10 @@ def test_a_seed_gives_the_same_replicates():
 
 def test_a_replicate_without_failures_has_no_parameters():
     fit = srgm.fit(srgm.Failures.from_counts(range(1, 6), [2, 1, 0, 0, 0]), "goel_okumoto", "ml")
-    table, drawn = fit.bootstrap(60), fit._replicates(60, 0)
-    assert table["a"].isna().tolist() == [drawn[row].total < 2 for row in range(60)]
-    assert table["a"].isna().any()
+    missing = fit.bootstrap(4000).isna()
+    assert missing["a"].equals(missing["b"])
+    too_few = stats.poisson.cdf(1, 3)  # for two parameters
+    assert missing["a"].mean() == pytest.approx(too_few, abs=0.02)
 
 
 def test_nothing_is_drawn_from_a_curve_that_falls():
@@ -175,7 +176,8 @@ def test_adequacy_tells_a_wrong_shape_from_the_right_one(data):
 def test_adequacy_tells_bursts():
     result = srgm.fit(BURSTS, "goel_okumoto").adequacy()
     assert result.p_value < 0.01 and result.scatter_p_value < 0.01
-    assert "scatter" in result.sentence
+    assert f"{result.p_value:.3f}" in result.sentence
+    assert "scatter" in result.sentence  # the cause
 
 
 def test_rounded_failure_times_are_not_taken_for_bursts():
@@ -202,6 +204,20 @@ def test_a_limit_is_open_where_the_likelihood_levels_off():
     row = srgm.fit(data, "weibull").summary().loc["a"]
     assert (row["lower"] > 100, row["upper"], row["note"].kind) == (True, np.inf, "open")
     assert srgm.fit(data, "goel_okumoto").summary().at["a", "note"] == ""
+
+
+def test_a_model_without_a_likelihood_has_errors_but_no_limits():
+    table = srgm.fit(BURSTS, srgm.Model(lambda t, a, b: a * (t**b - 2))).summary()
+    assert table["std_error"].notna().all() and table[["lower", "upper"]].isna().all(axis=None)
+    assert [note.kind for note in table["note"]] == ["no likelihood"] * 2
+
+
+def test_an_estimate_that_the_likelihood_rejects_gets_no_limits():
+    data = srgm.Failures.from_counts(range(1, 13), [40, 20, 10, 5, 2, 1, 0, 0, 0, 0, 0, 3])
+    fit = srgm.fit(data, "delayed_s")
+    row = fit.summary(0.2).loc["b"]
+    assert fit.profile("b", row["estimate"]).item() > fit.intervals(0.2).attrs["cutoff"]
+    assert row[["lower", "upper"]].isna().all() and row["note"].kind == "disagrees"
 
 
 def change_point(t, a, b1, b2, tau):

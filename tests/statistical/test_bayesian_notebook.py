@@ -1,6 +1,5 @@
 """Notebook 15's posterior, against quadrature on a model of two parameters."""
 
-import io
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +8,7 @@ import pytest
 from scipy import stats
 
 import srgm
-from srgm.runner.execution import run_notebook
-from srgm.runner.exit_status import NotebookError
+from srgm.cli import main
 
 pytestmark = pytest.mark.slow
 
@@ -38,6 +36,12 @@ def posterior(data, range_of_a):
     return a, b, weights / weights.sum()
 
 
+def run(out, **parameters):
+    """The exit status of `srgm run`."""
+    words = [word for name, value in parameters.items() for word in ("-p", name, str(value))]
+    return main(["run", str(NOTEBOOK), *words, "--out", str(out)])
+
+
 @pytest.mark.parametrize("kind", ["counts", "times"])
 def test_the_sampler_agrees_with_quadrature(kind, tmp_path):
     counts = {"week": range(5, 45, 5), "failures": [9, 6, 7, 4, 5, 2, 3, 2]}
@@ -45,10 +49,10 @@ def test_the_sampler_agrees_with_quadrature(kind, tmp_path):
     table.to_csv(tmp_path / "data.csv", index=False)
     data = srgm.read(tmp_path / "data.csv")
     assert data.kind == kind
-    given = {"dataset": "data.csv", "model": "goel_okumoto", "ranges": RANGES}
-    files = run_notebook(NOTEBOOK, given, cwd=tmp_path, collect=True).files
+    out = tmp_path / "out"
+    assert run(out, dataset=tmp_path / "data.csv", model="goel_okumoto", ranges=RANGES) == 0
     found = {
-        name: pd.read_csv(io.BytesIO(files[f"data/derived/bayes/{name}.csv"]), index_col=0)
+        name: pd.read_csv(out / f"data/derived/bayes/{name}.csv", index_col=0)
         for name in ("parameters", "predictions", "priors")
     }
 
@@ -67,6 +71,7 @@ def test_the_sampler_agrees_with_quadrature(kind, tmp_path):
     assert (weights * (a <= other["a median"])).sum() == pytest.approx(0.5, abs=0.04)
 
 
-def test_a_chain_that_is_too_short_gives_no_answer():
-    with pytest.raises(NotebookError, match="most_steps"):
-        run_notebook(NOTEBOOK, {"most_steps": 1000})
+def test_a_chain_that_is_too_short_gives_no_answer(tmp_path, capsys):
+    assert run(tmp_path / "out", most_steps=1000) != 0
+    assert "most_steps" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
