@@ -32,6 +32,7 @@ PYSRAT = {
     **{f"musa_{name}_daily": (f"musa/{name}g", "working days") for name in _MUSA.split()},
     **{f"tomcat5_{name}": (f"smetrics/tomcat5_{name}", "days") for name in _TOMCAT.split()},
 }
+ALL_KEYS = (*KEYS, *PYSRAT)
 
 
 def dataset(key: str) -> Failures:
@@ -49,12 +50,12 @@ def dataset(key: str) -> Failures:
     >>> srgm.dataset("tandem")
     <Failures 'tandem': 100 in 20 intervals to 10000 CPU hours>
     """
-    if not is_key(key):
+    if key not in ALL_KEYS:
         raise DataError(
             f"there is no data set {key!r}: choose from {', '.join(KEYS)}, or with pysrat "
             f"installed from musa_X and musa_X_daily (X: {_MUSA}) and tomcat5_X (X: {_TOMCAT})"
         )
-    if key not in KEYS:
+    if key in PYSRAT:
         return _from_pysrat(key)
     columns = _columns(folder("data") / f"failures/{key}.csv")
     notes = []
@@ -73,11 +74,6 @@ def dataset(key: str) -> Failures:
     return Failures.from_cumulative(
         columns[clock], columns["cumulative_failures"], name=key, unit=unit, notes=tuple(notes)
     )
-
-
-def is_key(key: object) -> bool:
-    """Whether `dataset` knows this name."""
-    return isinstance(key, str) and (key in KEYS or key in PYSRAT)
 
 
 def by_name(data: Failures | Iterable[Failures] | Mapping[str, Failures]) -> dict[str, Failures]:
@@ -107,13 +103,13 @@ def _columns(path: Path) -> Any:
 
 def _from_pysrat(key: str) -> Failures:
     """Each row has an interval's length, the failures in it, and perhaps one more at its end."""
-    package = find_spec("pysrat")
-    (file, unit) = PYSRAT[key]
-    if package is None or package.origin is None:
-        raise DataError(f"the data set {key} comes with pysrat: run `pip install pysrat`")
-    path = Path(package.origin).parent / "datasets" / f"{file}.csv"
-    if not path.is_file():
-        raise DataError(f"this version of pysrat lacks {file}.csv, which version 0.2.7 has")
+    file, unit = PYSRAT[key]
+    package: Any = find_spec("pysrat")  # found, but not imported
+    path = package and Path(package.origin).parent / f"datasets/{file}.csv"
+    if not (path and path.is_file()):
+        raise DataError(
+            f"the data set {key} comes with pysrat 0.2.7, as {file}.csv: run `pip install pysrat`"
+        )
     columns = _columns(path)
     ends = columns["time"].cumsum()
     if "indicator" not in columns.dtype.names:

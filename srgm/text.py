@@ -44,9 +44,14 @@ def html_text(text: str) -> str:
 
 def markdown_text(text: str) -> str:
     """For Markdown. An underscore within a word is harmless, and is left readable."""
-    special = r"[&<>`*\[\]|~#]|(?<![^\W_])_|_(?![^\W_])"
-    text = re.sub(special, lambda found: f"&#{ord(found[0])};", one_line(text))
-    return re.sub(r"[$\\]", lambda found: f"<span>&#{ord(found[0])};</span>", text)
+    special = r"[&<>`*\[\]|~#$\\]|(?<![^\W_])_|_(?![^\W_])"
+    opening = r"^[-+](?=[- ]|$)|^\d+[.)](?= |$)"  # of a list or a rule, by its last character
+    text = re.sub(f"{special}|{opening}", _entity, one_line(text))
+    return re.sub("&#(36|92);", r"<span>\g<0></span>", text)  # $ and \, as in `html_text`
+
+
+def _entity(found: re.Match[str]) -> str:
+    return f"{found[0][:-1]}&#{ord(found[0][-1])};"
 
 
 def plot_text(text: str) -> str:

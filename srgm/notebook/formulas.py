@@ -13,21 +13,22 @@ from srgm.text import GREEK, latex_text
 
 _SUM, _NEGATIVE, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly an expression binds
 
-# Each operator or function, and how tightly its result binds. A slot such as {:2} puts brackets
-# round an operand that binds less tightly than that.
+# Each operator, and each function with the number of its arguments: how it is written, and how
+# tightly the result binds. A slot such as {:2} puts brackets round an operand that binds less
+# tightly than that.
 _FORMS = {
     "Add": ("{} + {}", _SUM),
     "Sub": ("{} - {:2}", _SUM),
     "USub": ("-{:2}", _NEGATIVE),
     "Mult": (r"{:1} \cdot {:2}", _PRODUCT),
     "Div": (r"\frac{{{}}}{{{}}}", _PRODUCT),
-    **dict.fromkeys(["Pow", "pow", "power"], ("{:4}^{{{}}}", _POWER)),
-    "exp": ("e^{{{}}}", _POWER),
-    "expm1": ("e^{{{}}} - 1", _SUM),
+    **dict.fromkeys(["Pow", "pow/2", "power/2"], ("{:4}^{{{}}}", _POWER)),
+    "exp/1": ("e^{{{}}}", _POWER),
+    "expm1/1": ("e^{{{}}} - 1", _SUM),
     "-expm1": ("1 - e^{{{}}}", _SUM),
-    "log": (r"\ln\left({}\right)", _POWER),
-    "log1p": (r"\ln\left(1 + {}\right)", _POWER),
-    "sqrt": (r"\sqrt{{{}}}", _POWER),
+    "log/1": (r"\ln\left({}\right)", _POWER),
+    "log1p/1": (r"\ln\left(1 + {}\right)", _POWER),
+    "sqrt/1": (r"\sqrt{{{}}}", _POWER),
 }
 # A product needs its dot only before a number, and between a number and a fraction.
 _NEEDLESS_DOT = r"(?<!\d) \\cdot(?= \D)| \\cdot(?= (?!\d|\\frac))"
@@ -41,10 +42,6 @@ class _Written(NamedTuple):
 
     def __format__(self, least: str) -> str:
         return self.text if self.binds >= int(least or _SUM) else rf"\left({self.text}\right)"
-
-
-class _Unwritable(ValueError):
-    """The code is more than a formula."""
 
 
 def model_formula(model: Model) -> str:
@@ -75,7 +72,8 @@ def formula_of(function: Callable[..., Any]) -> str:
     >>> srgm.notebook.formula_of(max)
     ''
     """
-    with suppress(ValueError, SyntaxError, AttributeError):  # what is no function has no code
+    # What is no function has no code, and an operator that is not among the forms is a KeyError.
+    with suppress(ValueError, SyntaxError, AttributeError, KeyError):
         code = function.__code__
         linecache.checkcache(code.co_filename)
         tree = ast.parse("".join(linecache.getlines(code.co_filename)))
@@ -87,62 +85,50 @@ def formula_of(function: Callable[..., Any]) -> str:
             and getattr(node, "name", "<lambda>") == code.co_name
         )
         match found.body:
-            case [*steps, ast.Return(value=value)]:
+            case [*steps, ast.Return(value)]:
                 steps = steps[bool(function.__doc__) :]
             case value:
                 steps = []
-        taken = list(code.co_varnames[: code.co_argcount])
-        text = r",\quad ".join([_written(value).text, *(_step(step, taken) for step in steps)])
-        return re.sub(_NEEDLESS_DOT, "", text).replace("+ -", "- ")
+        # Each step must give one new name its value, or the steps could not be read as equations.
+        if len(steps) == code.co_nlocals - code.co_argcount - code.co_kwonlyargcount:
+            text = r",\quad ".join(map(format, map(_written, [value, *steps])))
+            return re.sub(_NEEDLESS_DOT, "", text).replace("+ -", "- ")
     return ""
-
-
-def _step(step: ast.stmt, taken: list[str]) -> str:
-    match step:
-        case ast.Assign(targets=[ast.Name(id=name)], value=value) if name not in taken:
-            taken.append(name)
-            return f"{symbol(name)} = {_written(value)}"
-    raise _Unwritable
 
 
 def _written(node: object) -> _Written:
     match node:
-        case ast.Name(id=name) | ast.Attribute(attr=name):
+        case ast.Assign([ast.Name(name)], value):
+            return _Written(f"{symbol(name)} = {_written(value)}", _SUM)
+        case ast.Name(name) | ast.Attribute(_, name):
             return _Written(symbol(name), _ATOM)
-        case ast.Constant(value=int() | float() as value):
+        case ast.Constant(int() | float() as value):
             text = re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", repr(value).removesuffix(".0"))
             return _Written(text, _PRODUCT if "^" in text else _ATOM)
-        case ast.UnaryOp(op=ast.USub(), operand=ast.Call() as call) if _called(call) == "expm1":
-            name = "-expm1"
-            operands = call.args
-        case ast.UnaryOp(op=op, operand=x):
-            name = type(op).__name__
-            operands = [x]
-        case ast.BinOp(left=x, op=op, right=y):
-            name = type(op).__name__
-            operands = [x, y]
-        case ast.Call(args=operands, keywords=[]):
-            name = _called(node)
-        case _:
-            raise _Unwritable
-    parts = list(map(_written, operands))
-    form, binds = _FORMS.get(name, ("", _POWER))
-    if len(re.findall(r"\{(?::\d)?\}", form)) == len(parts):
-        text = form.format(*parts)
-    elif isinstance(node, ast.Call):
-        text = rf"{symbol(name)}\left({', '.join(map(format, parts))}\right)"
-    else:
-        raise _Unwritable
+        case ast.UnaryOp(ast.USub(), ast.Call(function, [x], [])) if _called(function) == "expm1":
+            return _filled("-expm1", x)
+        case ast.UnaryOp(operator, x):
+            return _filled(type(operator).__name__, x)
+        case ast.BinOp(x, operator, y):
+            return _filled(type(operator).__name__, x, y)
+        case ast.Call(function, operands, []) if (name := _called(function)).isidentifier():
+            if (key := f"{name}/{len(operands)}") in _FORMS:
+                return _filled(key, *operands)
+            inside = ", ".join(map(format, map(_written, operands)))
+            return _Written(rf"{symbol(name)}\left({inside}\right)", _POWER)
+    raise ValueError("the code is more than a formula")
+
+
+def _filled(key: str, *operands: ast.expr) -> _Written:
+    form, binds = _FORMS[key]
+    text = form.format(*map(_written, operands))
     return _Written(text, min(binds, _NEGATIVE) if text.startswith("-") else binds)
 
 
-def _called(call: ast.Call) -> str:
-    """The name of a plain function or of one of the usual libraries', and not of a method."""
-    name = ast.unparse(call.func).replace("curve.mean", "m")
-    name = re.sub(r"^(np|numpy|math|(scipy\.)?special)\.|(?<=\.m..)imum$", "", name)
-    if not name.isidentifier():
-        raise _Unwritable
-    return name
+def _called(function: ast.expr) -> str:
+    """A function's name, less that of any of the usual libraries. A method keeps its dot."""
+    name = ast.unparse(function).replace("curve.mean", "m")
+    return re.sub(r"^(np|numpy|math|(scipy\.)?special)\.|(?<=\.m..)imum$", "", name)
 
 
 def symbol(name: str) -> str:

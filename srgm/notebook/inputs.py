@@ -10,7 +10,7 @@ from typing import Any
 import srgm
 from srgm import Costs, DataError, Failures, Model, model
 from srgm.arguments import choose
-from srgm.datasets import KEYS, by_name, dataset, is_key
+from srgm.datasets import ALL_KEYS, KEYS, by_name, dataset
 
 from .formulas import model_formula
 from .model_files import read_models
@@ -154,7 +154,7 @@ def load(item: Any, **options: Any) -> Failures:
     path = Path(item).expanduser()
     if item not in KEYS and path.exists():
         return srgm.read(path, **options)
-    if not is_key(item):
+    if item not in ALL_KEYS:
         raise DataError(
             f"datasets: {str(item)!r} is neither a file nor one of the keys {', '.join(KEYS)}"
         )
@@ -180,7 +180,5 @@ def _named_models(item: Any) -> list[Model]:
     found, _ = read_models(file)
     if chosen := [each for each in found if key in (None, each.key)]:
         return chosen
-    if not found:
-        raise ValueError(f"models: {file} defines no model of its own")
-    keys = ", ".join(each.key for each in found)
-    raise ValueError(f"models: {file} has no model {key!r}, only {keys}")
+    keys = ", ".join(each.key for each in found) or "none of its own"
+    raise ValueError(f"models: {item} names no model; the file defines {keys}")

@@ -43,7 +43,7 @@ def say(*paragraphs: str | Markdown | Iterable[str | Markdown]) -> None:
         return "\n\n".join(filter(None, (_paragraph(each, escape) for each in paragraphs)))
 
     if plain := written(one_line):
-        display({"text/markdown": written(_marked), "text/plain": plain}, raw=True)
+        display({"text/markdown": written(markdown_text), "text/plain": plain}, raw=True)
 
 
 def _paragraph(words: object, escape: Callable[[str], str]) -> str:
@@ -52,12 +52,6 @@ def _paragraph(words: object, escape: Callable[[str], str]) -> str:
     if isinstance(words, Iterable) and not isinstance(words, str):
         return "\n".join(f"- {_paragraph(item, escape)}" for item in words if item)
     return escape(str(words).strip()) if words else ""
-
-
-def _marked(text: str) -> str:
-    """At the start of a line, "-", "+" and "1." would open a list or draw a rule."""
-    opening = r"^(\d*)([-+](?=[- ]|$)|(?<=\d)[.)](?= |$))"
-    return re.sub(opening, lambda found: f"{found[1]}&#{ord(found[2])};", markdown_text(text))
 
 
 class Output:

@@ -215,33 +215,32 @@ class Table:
         return floats(self, label or file_name(self.caption))
 
     def _repr_html_(self) -> str | None:
-        return None if self._has_formulas() else self._shown("table.html")
+        return None if self._has_formulas else render("table.html", table=self)
 
     def _repr_markdown_(self) -> str | None:
         """Mathematics is typeset everywhere only in Markdown."""
-        return self._shown("table.md") if self._has_formulas() else None
-
-    def _shown(self, template: str) -> str:
-        return render(template, table=self, **vars(self)).rstrip()
+        return render("table.md", table=self) if self._has_formulas else None
 
     def __repr__(self) -> str:
         return f"<Table of {len(self.rows)} rows: {self.caption}>"
 
+    @property
     def _has_formulas(self) -> bool:
         return any(cell.formula for row in self.rows for cell in row)
 
     def _numeric(self) -> list[bool]:
         """For each column, whether it holds only numbers."""
         return [
-            all(re.fullmatch(f"|-?inf|{_NUMBER}", _plain(cell)) for cell in column[1:])
-            for column in zip(self.columns, *self.rows, strict=True)
+            all(re.fullmatch(f"|-?inf|{_NUMBER}", _plain(cell)) for cell in cells)
+            for _, *cells in zip(self.columns, *self.rows, strict=True)
         ]
 
     def _blocks(self) -> list[list[int]]:
         """The columns that are shown together, each time after the stub."""
-        stub, rest = np.split(np.arange(len(self.columns)), [self.stub])
-        cuts = np.resize(self.wrap or len(rest), len(rest)).cumsum()
-        return [[*stub, *block] for block in np.split(rest, cuts[cuts < len(rest)])]
+        count = len(self.columns)
+        cuts = self.stub + np.resize(self.wrap or count, count).cumsum()
+        stub, *blocks = np.split(np.arange(count), [self.stub, *cuts[cuts < count]])
+        return [[*stub, *block] for block in blocks]
 
 
 def grouped_notes(notes: Mapping[str, Iterable[str]]) -> list[str]:

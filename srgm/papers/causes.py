@@ -17,10 +17,11 @@ from srgm import Costs, Release, dataset, expected_cost, release_time
 from srgm.digits import half_up
 from srgm.fitting.criteria import Terms, criteria, criterion
 
-from .printed import BASELINE_COSTS, CONTENTS, LEVEL, printed_curve
+from .printed import BASELINE_COSTS, CONTENTS, DATASET, LEVEL, printed_curve
 
 failures = cache(dataset)
 _curve = cache(printed_curve)
+_in_release_study = partial(_curve, DATASET)
 _Z = ndtri((1 + LEVEL) / 2)
 _SIDES = {"lcl": -_Z, "mean": 0, "ucl": _Z}  # in standard deviations from the mean
 RELEASE_RESULTS = "quantity in ['cost', 'release_time']"  # as a query of the ledger
@@ -53,15 +54,16 @@ def as_computed(costs: Costs, test: Any, field: Any = None) -> Release:
     return Release(_GRID[cost.argmin()], cost.min())
 
 
-def tabulated(result: Any, cheapest: Callable[..., Release], curve_of: Any = _curve) -> float:
+def tabulated(
+    result: Any, cheapest: Callable[..., Release], curve_of: Any = _in_release_study
+) -> float:
     """What a search puts in the cell of Tables 8 to 11 that a row of the ledger names.
 
-    `curve_of(dataset, model)` gives each curve, by default at the printed estimates.
+    `curve_of(model)` gives each curve, by default at the printed estimates.
     """
     coefficient, value = result.at.split("=")
     costs = replace(BASELINE_COSTS, **{coefficient: float(value)})
-    curves = (curve_of(result.dataset, key) for key in CONTENTS["conditions"][result.model])
-    best = cheapest(costs, *curves)
+    best = cheapest(costs, *map(curve_of, CONTENTS["conditions"][result.model]))
     return best.cost if result.quantity == "cost" else best.time
 
 

@@ -67,15 +67,16 @@ def delayed(cases: dict[str, Case]) -> tuple[bool, str]:
 
 
 def cheapest(optima: pd.DataFrame, within: float) -> tuple[bool, str]:
-    times = optima.query("quantity == 'release_time'")
+    """Whether every printed release time is this close to the cheapest one."""
+    times = optima.loc["release_time"]
     gap = max(abs(times.value - times.printed.astype(float)))
     return gap <= within, f"the largest gap is {gap:.1f} hours"
 
 
 def _by_condition(optima: pd.DataFrame, quantity: str, rows: str) -> pd.DataFrame:
-    """A row for each setting that begins with `rows`, and a column for each condition's number."""
-    part = optima[optima["at"].str.startswith(rows) & (optima.quantity == quantity)]
-    return part.pivot_table("value", "at", "model", sort=False).set_axis([1, 2, 3], axis=1)
+    """A row for each setting with `rows` in its name, and a column for each condition's number."""
+    table = optima.loc[quantity].pivot_table("value", "at", "model", sort=False)
+    return table.filter(like=rows, axis=0).set_axis([1, 2, 3], axis=1)
 
 
 def ordered(
@@ -106,13 +107,11 @@ _CHECKS: dict[str, Callable[..., tuple[bool, str]]] = {
 }
 
 
-def _optima(cases: dict[str, Case], search: Callable[..., Any]) -> pd.DataFrame:
-    """The results of Tables 8 to 11, each with the `value` that this search gives for it."""
+def _optima(case: Case, search: Callable[..., Any]) -> pd.DataFrame:
+    """The results of Tables 8 to 11 by quantity, each with the `value` that this search gives."""
     rows = results().query(RELEASE_RESULTS)
-    values = [
-        tabulated(row, search, lambda d, key: cases[d].curves[key]) for row in rows.itertuples()
-    ]
-    return rows.assign(value=values)
+    rows["value"] = [tabulated(row, search, case.curves.get) for row in rows.itertuples()]
+    return rows.set_index("quantity")
 
 
 def check_claims(about: str) -> pd.DataFrame:
@@ -140,7 +139,7 @@ def check_claims(about: str) -> pd.DataFrame:
     claims = pd.DataFrame(CONTENTS["claims"][about.split()[0]])
     for estimates in ESTIMATES:
         cases = _cases(estimates)
-        found = _optima(cases, _PRICINGS[about]) if about in _PRICINGS else cases
+        found = _optima(cases[DATASET], _PRICINGS[about]) if about in _PRICINGS else cases
         verdicts = [_CHECKS[claim.check](found, **claim.given) for claim in claims.itertuples()]
         claims[[estimates, f"{estimates}_evidence"]] = pd.DataFrame(verdicts)
     return claims.drop(columns=["check", "given"])

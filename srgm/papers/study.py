@@ -100,7 +100,7 @@ class Case:
     @property
     def closest(self) -> str:
         """The model with the lowest MSE, or the first if none has an MSE."""
-        return str(places(self.scores.MSE).fillna(np.inf).idxmin())
+        return places(self.scores.MSE).fillna(np.inf).idxmin()
 
     @property
     def proposed(self) -> str:
@@ -195,7 +195,7 @@ class Study:
     """
 
     _default_data = tuple(PAPER_OF)
-    _default_models: list[str] | None = None  # each paper's own
+    _default_models: list[Model] | None = None  # each paper's own
 
     def __init__(
         self,
@@ -209,8 +209,7 @@ class Study:
         choose(estimates, ESTIMATES, "kind of estimates")
         self.level = chance(level, "level")
         self.costs = load_costs(costs, BASELINE_COSTS)
-        default = load_models(self._default_models) if self._default_models else None
-        models = default if models is None else load_models(models)
+        models = self._default_models if models is None else load_models(models)
         datasets = self._default_data if datasets is None else datasets
         # A file may borrow a key's name, and is no paper's data for that.
         self.cases = []
@@ -220,7 +219,7 @@ class Study:
             key = data.name if same else ""
             self.cases.append(Case(key, name, data, models, estimates == "refit"))
         chosen = tuple(case.key for case in self.cases), models, estimates, level, self.costs
-        usual = self._default_data, default, "printed", LEVEL, BASELINE_COSTS
+        usual = self._default_data, self._default_models, "printed", LEVEL, BASELINE_COSTS
         self.reproduction = chosen == usual
 
     def expect(self, holds: bool, otherwise: str, output: Output) -> None:
@@ -398,4 +397,4 @@ class ReleaseStudy(Study):
     """
 
     _default_data = (DATASET,)
-    _default_models = CONTENTS["conditions"]["condition_3"]
+    _default_models = load_models(CONTENTS["conditions"]["condition_3"])

@@ -9,7 +9,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 
 from srgm import arguments
-from srgm.failures import Array, Failures
+from srgm.failures import Failures
 from srgm.forecasting import Backlog, Forecast
 from srgm.text import of_kind, plot_text
 
@@ -92,16 +92,16 @@ def backlog(ahead: Backlog, *, level: float = 0.9, title: str = "", ax: Axes | N
         return finish(ax, label, "Open bugs")
 
 
-def _past(ahead: Any) -> tuple[Array, Array]:
+def _past(ahead: Any) -> tuple[Any, Any]:
     """The bugs open at earlier times, or only now if the data do not tell when they closed."""
     data = ahead.data
     if (bugs := data.bugs) is None:
         return data.edges, np.append(0, np.cumsum(data.counts - data.fixes))
     if of_kind(ahead.warnings, "no closing dates"):
-        return np.array([data.end]), np.array([ahead.open])
+        return data.end, ahead.open
     time = np.linspace(0, data.end, _PAST_POINTS)
-    closed = bugs["resolved_time"].clip(upper=data.end).mask(bugs["open"].fillna(True), np.inf)
-    return time, np.array([((bugs["time"] <= t) & (t < closed)).sum() for t in time])
+    closed = bugs.resolved_time.clip(upper=data.end).mask(bugs.open.fillna(True), np.inf)
+    return time, [((bugs.time <= t) & (t < closed)).sum() for t in time]
 
 
 def futures(ahead: Forecast, *, count: int = 25, title: str = "", ax: Axes | None = None) -> Axes:
@@ -177,9 +177,10 @@ def backtest(
         ax.hlines(table["observed"], place - 2 * _SHIFT, place + 2 * _SHIFT, RED, label="Observed")
         firsts = table["dataset"].reset_index(drop=True).drop_duplicates()
         if len(firsts) == 1:
-            ax.set_xticks(place, [_moment(data, origin) for origin in table["origin"]])
+            dated = data and _has_dates(data, data.end)
+            ax.set_xticks(place, [_day(data, t) if dated else f"{t:,.6g}" for t in table.origin])
             ax.locator_params("y", integer=True, steps=[1, 2, 5, 10])
-            unit = f" ({plot_text(data.unit)})" if data and data.unit and not data.start else ""
+            unit = f" ({plot_text(data.unit)})" if data and data.unit and not dated else ""
             xlabel = f"When the forecast was made{unit}"
         else:
             ax.set_xticks(firsts.index - 0.5, firsts.map(plot_text), rotation=-45, ha="left")
@@ -211,12 +212,11 @@ def _fan(ax: Axes, ahead: Forecast | Backlog, level: float, zero: float, base: i
     ax.locator_params("y", integer=True, steps=[1, 2, 5, 10])
 
 
-def _has_dates(data: Failures, last: float) -> bool:
-    """Whether times up to `last` can be shown as dates, which end with the year 9999."""
-    return data.start is not None and data.start.year + last / 300 < 9999
+def _has_dates(data: Failures, last: float) -> Any:
+    """Whether the clock counts days from a date, and `last` is well before dates end, in 9999."""
+    return data.start and data.unit in ("", "days") and data.start.year + last / 300 < 9999
 
 
-def _moment(data: Failures | None, time: float) -> str:
-    if data and data.start and _has_dates(data, time):
-        return f"{data.start + timedelta(time, seconds=-1):%Y-%m-%d}"  # the last day of the data
-    return f"{time:,.6g}"
+def _day(data: Any, time: float) -> str:
+    """The last day that the data up to this time cover."""
+    return f"{data.start + timedelta(time, seconds=-1):%Y-%m-%d}"

@@ -161,9 +161,9 @@ def _located(path: Path) -> Path:
 def _key_or_located(path: Path) -> Path | str:
     """Likewise, except that a key of `srgm.dataset` stays text, if it names no file."""
     if not path.is_file():
-        from srgm.datasets import KEYS, is_key  # Here, so that a run on a file waits for no NumPy.
+        from srgm.datasets import ALL_KEYS, KEYS  # Here, so a run on a file waits for no NumPy.
 
-        if is_key(str(path)):
+        if str(path) in ALL_KEYS:
             return str(path)
         if not (path.suffix or path.exists()):
             raise ValueError(f"{path} is neither a file nor one of the keys {', '.join(KEYS)}")
