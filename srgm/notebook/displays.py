@@ -22,7 +22,7 @@ def of_data(data: Failures) -> Table:
     since = f" from {data.start:%Y-%m-%d}" if data.start else ""
     span = f"{data.end:,g} {data.unit or 'units of time'}{since}"
     caption = f"{data.name or 'Failure data'}: {many(data.total, 'failure')} {held}, over {span}."
-    said = dict.fromkeys([*(f"Warning: {warning}" for warning in data.warnings), *data.notes])
+    said = [*map("Warning: {}".format, data.warnings), *data.notes]
     return Table(["time", "failures", "running total"], rows, caption, notes=said)
 
 

@@ -47,12 +47,11 @@ class _Written(NamedTuple):
 def model_formula(model: Model) -> str:
     """m(t) as the model states it, or else as its function computes it; "" if neither tells."""
     source = model.inner or model
-    if model.formula and not isinstance(source, DetectionRate):
-        return model.formula
-    if not (written := formula_of(model.function)):
-        return model.formula
-    if isinstance(source, DetectionRate):
+    written = formula_of(model.function)
+    if written and isinstance(source, DetectionRate):
         return rf"{model.formula},\quad B'(t) = {written}"
+    if model.formula or not written:
+        return model.formula
     if isinstance(source, Equation):
         start = symbol(initial) if isinstance(initial := source.initial, str) else f"{initial:g}"
         return rf"\frac{{dm}}{{dt}} = {written},\quad m(0) = {start}"

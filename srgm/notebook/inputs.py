@@ -180,5 +180,6 @@ def _named_models(item: Any) -> list[Model]:
     found, _ = read_models(file)
     if chosen := [each for each in found if key in (None, each.key)]:
         return chosen
-    keys = ", ".join(each.key for each in found) or "none of its own"
-    raise ValueError(f"models: {item} names no model; the file defines {keys}")
+    wanted = repr(key) if key else "of its own"
+    keys = ", ".join(each.key for each in found)
+    raise ValueError(f"models: {file} has no model {wanted}; it defines {keys or 'none'}")

@@ -1,5 +1,6 @@
 """Show a notebook's sentences, tables and figures, and save them under its `out` parameter."""
 
+import html
 import io
 import os
 import re
@@ -16,7 +17,7 @@ from matplotlib.figure import Figure
 from srgm.plots.styles import house_style
 from srgm.saving import VARIATION, check_folder, replace_files, save
 from srgm.text import listed as listed
-from srgm.text import many, markdown_text, one_line
+from srgm.text import many, markdown_text
 
 from .latex import render
 from .tables import Table, as_cell
@@ -38,20 +39,17 @@ def say(*paragraphs: str | Markdown | Iterable[str | Markdown]) -> None:
     >>> srgm.notebook.say("Two files were read:", ["*.csv", "$cost$.csv"])  # doctest: +ELLIPSIS
     {'text/markdown': 'Two files were read:...- &#42;.csv...
     """
-
-    def written(escape: Callable[[str], str]) -> str:
-        return "\n\n".join(filter(None, (_paragraph(each, escape) for each in paragraphs)))
-
-    if plain := written(one_line):
-        display({"text/markdown": written(markdown_text), "text/plain": plain}, raw=True)
+    if text := "\n\n".join(filter(None, map(_paragraph, paragraphs))):
+        plain = html.unescape(re.sub("</?span>", "", text))  # this undoes `markdown_text`
+        display({"text/markdown": text, "text/plain": plain}, raw=True)
 
 
-def _paragraph(words: object, escape: Callable[[str], str]) -> str:
+def _paragraph(words: object) -> str:
     if isinstance(words, Markdown):
         return words.data
     if isinstance(words, Iterable) and not isinstance(words, str):
-        return "\n".join(f"- {_paragraph(item, escape)}" for item in words if item)
-    return escape(str(words).strip()) if words else ""
+        return "\n".join(f"- {_paragraph(item)}" for item in words if item)
+    return markdown_text(str(words or "").strip())
 
 
 class Output:

@@ -15,7 +15,8 @@ from srgm.fitting.ranking import places
 from srgm.models.curves import Curve, Model
 from srgm.notebook import Cell, Output
 from srgm.notebook.inputs import as_list, load_costs, load_data, load_models
-from srgm.text import file_name, markdown_text
+from srgm.notebook.latex import render
+from srgm.text import file_name
 
 from .causes import CAUSES, failures
 from .ledger import agrees, by_place
@@ -364,19 +365,7 @@ class Study:
         return f"<Study of {[case.name for case in self.cases]}>"
 
     def _repr_markdown_(self) -> str:
-        if self.reproduction:
-            return (
-                "*This run uses the papers' data, models and estimates, and is compared with the "
-                "print. Other parameters or formulas make it a variation.*"
-            )
-        lines = ["**This run is a variation.** Its results are not those of the papers.\n"]
-        for case in self.cases:
-            said = [f"{case.title}: {case.data.total} failures, at the {case.basis}."]
-            said.append(f"Fitted here: {', '.join(case.refitted) or 'none'}.")
-            said += [note for note in case.data.notes if note not in case.data.warnings]
-            lines.append("- " + markdown_text(" ".join(said + case.left_out)))
-            lines += [f"    - **Warning:** {markdown_text(text)}" for text in case.doubts]
-        return "\n".join(lines)
+        return render("study.md", study=self)
 
 
 class ReleaseStudy(Study):
