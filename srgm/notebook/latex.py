@@ -129,7 +129,7 @@ def _tabulars(table: Any, widths: pd.Series) -> Iterator[tuple[float, object]]:
         for row in table.rows
     )
     height *= _FRACTION if table._has_formulas else 1
-    count = height // _PAGE + 1
+    count = int(height / _PAGE) + 1
     for rows in np.array_split(table.rows, count):
         yield height / count + _RULES, (widths, wrapped, rows)
 

@@ -94,7 +94,7 @@ def drawing(ax: Axes | None, title: str, *, height: float = 3.6) -> Iterator[Axe
 def require(given: Any, part: str, expected: str) -> Any:
     """What a plot was given, if it has this attribute or column, as what was expected has."""
     if not hasattr(given, part):
-        raise TypeError(f"expected {expected}, not {type(given).__name__}")
+        raise TypeError(f"expected {expected}, not {given!r:.60}")
     return given
 
 

@@ -1,4 +1,5 @@
 import io
+import math
 import re
 
 import numpy as np
@@ -26,7 +27,7 @@ def test_printed_estimates_give_back_each_curve_and_the_best_is_marked():
         curve = fit.model.at(**{name: float(value) for name, value in values})
         assert curve.mean(DATA.time) == pytest.approx(fit.mean(DATA.time), rel=5e-4)
     assert saved["best"].to_dict() == dict.fromkeys(saved.index, "") | {"song_weibull": "MSE; R2"}
-    assert saved.at["inflection_s", "notes"] == "estimates: not determined: beta"
+    assert re.fullmatch("estimates:.* beta", saved.at["inflection_s", "notes"])
     assert shown.to_latex().count(r"\bfseries") == shown._repr_html_().count("<strong>") == 2
 
 
@@ -41,9 +42,11 @@ def test_printed_estimates_do_not_depend_on_where_the_search_stopped():
 def test_a_row_that_was_not_fitted_says_why_and_a_given_one_keeps_its_digits():
     given = srgm.model("goel_okumoto").at(a=20, b=0.123456789)
     few = srgm.Failures.from_counts([1, 2, 3, 4], [9, 5, 3, 1])
-    shown = estimates_table(srgm.compare(few, ["pnz", given], criteria="MSE"))
+    table = srgm.compare(few, ["pnz", given], criteria="MSE")
+    shown = estimates_table(table)
     assert as_csv(shown)["estimates"].tolist() == ["", "a = 20, b = 0.123456789"]
-    assert "too few intervals" in shown.notes[-1]
+    (why,) = table.at["pnz", "notes"].parts
+    assert why.kind == "not fitted" and why in shown.notes[-1]
 
 
 def in_steps(t, N, beta_1, t0):
@@ -56,6 +59,16 @@ def with_a_branch(t, a):
     if a > 1:
         return t
     return a * t
+
+
+def with_a_name_used_twice(t, a):
+    a = 2 * a
+    return a * t
+
+
+def with_keywords(t, *, a):
+    u = a * t
+    return u / (1 + u)
 
 
 def test_a_formula_is_read_from_the_code():
@@ -79,6 +92,9 @@ def test_a_formula_is_read_from_the_code():
         ),
         (lambda t, a: (a**t) ** a, r"\left(a^{t}\right)^{a}"),
         (lambda T, curve, c: c.Tw * curve.mean(T), r"{T}_{w} m\left(T\right)"),
+        (lambda t, a: math.log(t, a), r"\,\text{log}\,\left(t, a\right)"),
+        (with_keywords, r"\frac{u}{1 + u},\quad u = a t"),
+        (with_a_name_used_twice, ""),
         (lambda t, a: a % t, ""),
         (lambda t, a: t.cumsum() * a, ""),
     ],

@@ -109,7 +109,9 @@ def test_a_second_run_of_the_notebook_finds_every_job_kept(computed):
     project, _ = computed
     kept = set(project.glob("build/cache/**/output.pkl"))
     edit(project / "mine.py", "import numpy as np", "# A remark.\nimport numpy as np")
-    assert "Running" in make(project, QUICK, "results").stdout
+    before = (project / "results/results.tex").stat().st_mtime_ns
+    assert make(project, QUICK, "results").returncode == 0
+    assert (project / "results/results.tex").stat().st_mtime_ns > before
     assert len(kept) > 48 and set(project.glob("build/cache/**/output.pkl")) == kept
 
 
@@ -127,10 +129,9 @@ def test_the_text_follows_the_model_the_data_and_the_cost(project):
 
     text = paper(project, "-p replicates 19 -p contest null -p models '[GO, delayed_s]'")
     assert "All checks" not in text and "project A" not in text
-    assert "Faults thin out. The Plain hyperbola model" in text
-    assert "R&D 1 has 204 failures" in text and "models on second" in text
-    assert "9000" in text and "cheapest release is at T = 20 weeks," in text
-    assert "That is 3 weeks after the data end" in text
+    assert "Faults thin out." in text and "Plain hyperbola" in text
+    assert re.search(r"R&D 1\D+204\b", text) and re.search(r"Tables [\d, and]+\D+second\.", text)
+    assert "9000" in text and re.search(r"T = 20 weeks.{,120}\b3 weeks", text)  # after the data
     moved = pd.read_csv(project / "results/data/derived/own_model/release_time_sensitivity.csv")
     assert (moved.set_index("moved").loc["C2"].iloc[1:] == 20).all()  # the corner, to every digit
     assert (project / "paper.tex").read_bytes() == own

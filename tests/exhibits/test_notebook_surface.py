@@ -8,11 +8,11 @@ import matplotlib
 import pytest
 from bs4 import BeautifulSoup
 from matplotlib import pyplot
+from nbconvert.filters import markdown2html
 
 import srgm
 from srgm import plots
 from srgm.notebook import Markdown, Output, Table, say
-from srgm.runner.page.prose import markdown
 
 DATA = srgm.dataset("medical_records")
 FIT, AHEAD = srgm.fit(DATA, "goel_okumoto"), srgm.forecast(DATA, 4)
@@ -33,7 +33,7 @@ def said(capsys):
 
     def last():
         bundle = ast.literal_eval(capsys.readouterr().out.splitlines()[-1])
-        return BeautifulSoup(markdown(bundle["text/markdown"]), "html.parser")
+        return BeautifulSoup(markdown2html(bundle["text/markdown"]), "html.parser")
 
     return last
 
@@ -68,6 +68,14 @@ def test_results_describe_themselves_and_names_stay_text():
     assert f"{ahead.quantile(0.05):.0f} to {ahead.quantile(0.95):.0f}" in pages[2].text
 
 
+def test_a_backlog_shows_the_bugs_open_now_and_a_forecast_the_effort_planned():
+    counts, fixes = [9, 8, 6, 6, 4, 3], [2, 5, 6, 6, 5, 5]
+    data = srgm.Failures.from_counts(range(1, 7), counts, fixes=fixes, effort=[41] * 6)
+    for shown, number in (srgm.backlog(data, 2), "7"), (srgm.forecast(data, 3), "123"):
+        notes = BeautifulSoup(shown._repr_html_(), "html.parser")("small")
+        assert number in re.findall(r"\d+", " ".join(note.text for note in notes))
+
+
 @pytest.mark.parametrize(
     "text",
     ["*a* _b_ `c` $d$ <b>e</b> [f](g) \\(h\\) &amp;", "# a", "- a", "1. a", "---", "> a", "-3.5"],
@@ -79,6 +87,13 @@ def test_say_keeps_text_as_text(text, said):
     assert {tag.name for tag in page()} <= {"p", "ul", "li", "span"}
 
 
+def test_say_takes_a_generator_and_gives_a_terminal_the_same_text(capsys):
+    say(text for text in ["1. $a$", "<span>&amp;"])
+    shown = ast.literal_eval(capsys.readouterr().out)
+    assert shown["text/plain"] == "- 1. $a$\n- <span>&amp;"
+    assert markdown2html(shown["text/markdown"]).count("<li>") == 2
+
+
 def test_say_passes_on_markdown_that_is_marked_so(said):
     say(Markdown("**bold**"), "")
     assert said().strong.text == "bold"
@@ -86,7 +101,7 @@ def test_say_passes_on_markdown_that_is_marked_so(said):
 
 def test_a_notebook_says_where_it_wrote_or_how_to_get_the_files(tmp_path, said):
     Output().summary()
-    assert re.search(r"parameter out\b", said().text)
+    assert re.search(r'\bout = "\w+"', said().text)
     saving = Output(tmp_path)
     saving.table("t", Table(["a"], [[1]]))
     saving.summary()

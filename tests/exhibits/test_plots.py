@@ -116,25 +116,30 @@ def test_a_model_has_the_same_line_in_a_cost_figure_as_in_a_mean_value_figure():
 
 
 @pytest.mark.parametrize(
-    "call",
+    ("call", "given"),
     [
-        lambda: plots.curves(DATA, "goel_okumoto"),
-        lambda: plots.errors(DATA, {"GO": CURVE.model}),
-        lambda: plots.confidence_band(DATA, [CURVE]),
-        lambda: plots.residuals(CURVE, DATA),
-        lambda: plots.u_plot(DATA, []),
-        lambda: plots.forecast(DATA),
-        lambda: plots.backlog(DATA),
-        lambda: plots.backtest(DATA),
-        lambda: plots.predictions(DATA, CURVE),
-        lambda: DATA.plot(ax=plots.panels(2)[1]),
-        lambda: Output().figure("f", plots.panels(2)[1]),
-        lambda: Table(["a", "b"], [[1, 2, 3]]),
+        (lambda: plots.curves(DATA, "goel_okumoto"), "goel_okumoto"),
+        (lambda: plots.errors(DATA, {"GO": CURVE.model}), "Model"),
+        (lambda: plots.confidence_band(DATA, [CURVE]), r"\[<Curve"),
+        (lambda: plots.residuals(CURVE, DATA), "Curve"),
+        (lambda: plots.forecast(DATA), "Failures"),
+        (lambda: plots.backlog(DATA), "Failures"),
+        (lambda: plots.backtest(DATA), "Failures"),
+        (lambda: plots.predictions(DATA, CURVE), "Curve"),
+        (lambda: DATA.plot(ax=plots.panels(2)[1]), r"\[<Axes"),
+        (lambda: Output().figure("f", plots.panels(2)[1]), "list"),
     ],
 )
-def test_a_wrong_argument_is_refused(call):
-    with pytest.raises((TypeError, ValueError), match=r"expected|no curves|3 values"):
+def test_an_argument_of_the_wrong_type_is_refused_and_named(call, given):
+    with pytest.raises(TypeError, match=f", .*{given}"):
         call()
+
+
+def test_no_curve_and_a_row_of_the_wrong_length_are_refused():
+    with pytest.raises(ValueError, match="curves"):
+        plots.u_plot(DATA, [])
+    with pytest.raises(ValueError, match=r"3\D+2"):
+        Table(["a", "b"], [[1, 2, 3]])
 
 
 def distance(ax):

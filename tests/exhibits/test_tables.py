@@ -114,6 +114,14 @@ def test_advice_on_code_is_not_printed_and_the_fact_is():
     assert "The limits are rough. Take care." in printed and "fit" not in printed
 
 
+def test_in_print_a_long_heading_is_stacked_and_prose_is_wrapped_only_if_it_must_be():
+    printed = Table(["the first model", "n"], [["a", 1]]).to_latex()
+    assert r"\shortstack[l]{the first\\model} & n" in printed and "@{}lr@{}" in printed
+    fits, too_wide = (Table("ab", [["word " * count] * 2]).to_latex() for count in (10, 40))
+    assert "@{}ll@{}" in fits
+    assert re.findall(r"p\{([\d.]+)em", too_wide) == ["29.1"] * 2  # each half of a page
+
+
 def test_a_column_can_be_left_out_of_print():
     table = Table(["name", Cell("key", latex="")], [["Mine", "secret"]])
     assert "secret" in table.to_csv() and "secret" not in table.to_latex()

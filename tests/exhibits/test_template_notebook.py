@@ -1,6 +1,7 @@
 """Notebook 10 as a researcher runs it: on a file of models and a folder of data."""
 
 import json
+import re
 from contextlib import chdir
 
 import numpy as np
@@ -21,6 +22,8 @@ def hyperbola(t, a, b):
     return a * t / (b + t)
 """
 COUNTS = [9, 14, 15, 12, 11, 8, 6, 6, 3, 3, 2, 1, 2, 4, 6]
+TOO_FEW = [1, 0, 0, 0]
+MIXED = srgm.Model(lambda t, a, b, p: a * (1 - (1 + p * b * t) * np.exp(-b * t)), name="mixed")
 
 pytestmark = pytest.mark.slow
 
@@ -38,7 +41,7 @@ def read(tmp_path_factory):
     home = tmp_path_factory.mktemp("paper")
     (home / "mine.py").write_text(MODELS)
     (home / "sets").mkdir()
-    for name, counts in {"ours": COUNTS, "too_few": [1, 0, 0, 0]}.items():
+    for name, counts in {"ours": COUNTS, "too_few": TOO_FEW}.items():
         weeks = pd.DataFrame({"week": range(1, len(counts) + 1), "failures": counts})
         weeks.to_csv(home / "sets" / f"{name}.csv", index=False)
     parameters = {"model": "mine.py", "models": ["GO", "delayed_s"], "datasets": "sets"}
@@ -52,20 +55,22 @@ def test_the_files_models_are_compared_within_their_bounds(read):
     assert list(table.index) == ["mixed", "hyperbola", "goel_okumoto", "delayed_s"]
     assert table.at["mixed", "estimates"].endswith("p = 0.5")
     assert read("models").at["hyperbola", "m(t)"] == r"\frac{a t}{b + t}"
-    assert "too few failures" in read("estimates").at["too_few", "notes"]
 
 
 def test_a_csv_says_why_a_value_is_missing(read):
     errors = read("standard_errors").set_index("parameter")
     assert np.isnan(errors.at["p", "std_error"])
-    assert "lies on its bound, 0.5" in errors.at["p", "notes"]
-    assert "too few failures" in read("too_few_least_squares").at["mixed", "notes"]
+    assert re.search(r"\b0\.5\b", errors.at["p", "notes"])  # the bound
+    with pytest.raises(srgm.DataError) as refusal:
+        srgm.fit(srgm.Failures.from_counts(range(1, 5), TOO_FEW), MIXED)
+    why = str(refusal.value).rstrip(".")
+    assert why in read("too_few_least_squares").at["mixed", "notes"]
+    assert why in read("estimates").at["too_few", "notes"]
 
 
 def test_the_sequential_test_decides_as_the_likelihood_ratio_does(read):
     data, test = srgm.Failures.from_counts(range(1, 16), COUNTS), read("sequential_test")
-    model = srgm.Model(lambda t, a, b, p: a * (1 - (1 + p * b * t) * np.exp(-b * t)))
-    early = srgm.fit(data.until(12), model, "ml", bounds={"p": (0, 0.5)})
+    early = srgm.fit(data.until(12), MIXED, "ml", bounds={"p": (0, 0.5)})
     expected = np.diff(early.mean([12, 13, 14, 15]))
     ratio = np.cumprod(poisson.pmf(COUNTS[12:], 2 * expected) / poisson.pmf(COUNTS[12:], expected))
     assert ratio.min() > 1 / 9

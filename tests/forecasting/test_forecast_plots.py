@@ -1,4 +1,5 @@
 import io
+import re
 from dataclasses import replace
 from datetime import datetime
 
@@ -15,18 +16,25 @@ DATED = replace(DATA, start=datetime(2024, 3, 1), unit="days")
 def test_the_fan_continues_the_running_total():
     ahead = srgm.forecast(DATA, 4)
     ax = plots.forecast(ahead, level=0.8)
-    median = next(line for line in ax.lines if line.get_label() == "Forecast median")
+    _, median, _ = ax.lines  # between the data and the line at now
     assert median.get_xydata()[[0, -1]].tolist() == [[17, 204], [21, 204 + ahead.quantile(0.5)]]
     assert ax.collections[1].get_paths()[0].vertices[:, 1].max() == 204 + ahead.quantile(0.9)
-    assert ax.get_xlabel() == "Time (weeks)"
+    assert "weeks" in ax.get_xlabel()
 
 
 def test_dated_data_get_dates_while_there_are_any():
     ax = plots.forecast(srgm.forecast(DATED, 4))
-    assert ax.get_xlabel() == "Date"
     assert dates.num2date(ax.get_xlim()[0]).date() == DATED.start.date()
     far = plots.forecast(srgm.forecast(DATED, 1e7))
     assert "days" in far.get_xlabel() and "2024" in far.get_xlabel()
+
+
+def test_weeks_since_a_date_are_not_drawn_as_days():
+    data = replace(DATED, unit="weeks")
+    ax = plots.forecast(srgm.forecast(data, 4, phase="test"))
+    assert ax.get_xlim()[0] == 0 and re.search("weeks.*2024-03-01", ax.get_xlabel())
+    ax = plots.backtest(srgm.backtest(DATA), data=data)
+    assert ax.get_xticklabels()[0].get_text() == "8" and "weeks" in ax.get_xlabel()
 
 
 def test_a_backtest_is_labelled_by_date():

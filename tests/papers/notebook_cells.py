@@ -2,12 +2,13 @@
 
 import ast
 import linecache
+import re
 from pathlib import Path
 
 import nbformat
 from matplotlib import pyplot
 
-from srgm.notebook import Output, Table, output
+from srgm.notebook import Output, Table
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted([*ROOT.glob("notebooks/0*.ipynb"), *ROOT.glob("notebooks/11*.ipynb")])
@@ -30,7 +31,8 @@ def run(notebook, monkeypatch, edits=None, **wanted):
     A figure is not rendered, and is shown as itself.
     """
     shown = []
-    monkeypatch.setattr(output, "display", lambda thing, **_: shown.append(thing))
+    # Outside a kernel, IPython prints what it is given to display.
+    monkeypatch.setattr("IPython.core.display_functions.print", shown.append, raising=False)
 
     def undrawn(self, name, figure):
         """Rendering takes most of a notebook's time, and nbval does it for the reproduction."""
@@ -56,6 +58,19 @@ def run(notebook, monkeypatch, edits=None, **wanted):
 
 def tables(shown):
     return [thing for thing in shown if isinstance(thing, Table)]
+
+
+def release_tables(shown):
+    """Those of notebook 05 that give the cheapest release for each setting."""
+    return [table for table in tables(shown) if "condition_1_release_time" in table.to_csv()]
+
+
+def advice(shown):
+    """What notebook 05 finds for each condition at the baseline: the time and cost, if any."""
+    found = re.findall(
+        r"(?m)^- \S+, condition \d:(?:\D+([\d.]+)\D+([\d,]+\.\d\d)\.)?", sentences(shown)
+    )
+    return [(float(time), float(cost.replace(",", ""))) if time else None for time, cost in found]
 
 
 def sentences(shown):

@@ -40,7 +40,7 @@ def test_the_claims_about_the_release(as_written):
 
 
 def test_a_claim_that_a_time_changes_is_not_held_to_a_significant_change(as_written):
-    claim = as_written.set_index("claim").loc["C4 moves T* in all conditions"]
+    claim = next(as_written.query("where == 'Table 11'").itertuples())
     assert claim.printed and numbers(claim.printed_evidence) == [0.2, 41.0, 13.3]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from notebook_cells import NOTEBOOKS, edited, run, sentences, tables
+from notebook_cells import NOTEBOOKS, advice, edited, run, sentences, tables
 from scipy.stats import poisson
 
 import srgm
@@ -156,7 +156,7 @@ def test_a_penalty_for_delay_reaches_every_table_figure_and_finding(variation, s
     assert times(saved).max(axis=None) == 28
     assert list(times(saved).loc["Tw=10"]) == [28, 28, 24.07]
     assert min(line.get_ydata()[-1] for line in figures(shown)[-1].axes[0].lines[1::2]) > 100_000
-    assert sentences(shown).count("at 28.0 hours") == 2
+    assert [time for time, _ in advice(shown)] == [28, 28, 24.1]
 
 
 def test_an_edit_that_moves_no_optimum_is_a_variation_too(variation, saved):
@@ -189,7 +189,8 @@ def test_constraints_reach_every_table(variation, saved):
     assert first.min() == first.loc["Tw=10"] > 30.28
     assert np.isnan(first.loc["C2=100"])  # the fixes alone cost 1,247
     assert times(saved)["condition_2_release_time"].isna().all()
-    assert sentences(shown).count("Release at") == 2
+    one, two, three = advice(shown)
+    assert one[0] == three[0] == pytest.approx(first.loc["Tw=10"], abs=0.05) and two is None
 
 
 def test_a_constraint_of_ones_own(variation, saved):

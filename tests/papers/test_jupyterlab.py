@@ -127,13 +127,14 @@ def test_a_link_of_the_map_opens_its_table_or_figure(lab, project, environment, 
 
 
 def test_out_saves_the_reproduction_and_an_edit_then_saves_beside_it(lab, project):
-    def run_all(last_words):
+    def run_all():
+        """Until the last cell says where the tables are, or any cell fails."""
         command(page, "notebook:clear-all-cell-outputs")
         command(page, "notebook:run-all-cells")
         page.wait_for_function(
             """words => JSON.stringify(window.jupyterapp.shell.currentWidget.content.model.toJSON()
                    .cells.map(cell => cell.outputs)).match(words + '|"ename"')""",
-            arg=last_words,
+            arg="data/derived/",
         )
 
     def committed_and_saved():
@@ -143,18 +144,18 @@ def test_out_saves_the_reproduction_and_an_edit_then_saves_beside_it(lab, projec
     stored = nbformat.read(project / "notebooks/03_criteria_tables.ipynb", 4).cells[-1].outputs[-1]
     (advice,) = re.findall(r'out = "\w+"', stored.data["text/plain"])
     replace_in_a_cell(page, "out = None", advice)
-    run_all("files in the folder results")
+    run_all()
     assert len(set(committed_and_saved())) == 1
 
     # That makes the MSE of goel_okumoto on tandem 8.6197 * 18 / 20.
     replace_in_a_cell(page, "np.sum(r**2) / (len(y) - k)", "np.sum(r**2) / len(y)")
-    run_all("files in the folder results")
+    run_all()
     assert len(set(committed_and_saved())) == 1
     assert ",7.7577," in (results / "data/derived/variation/tandem_criteria.csv").read_text()
 
     replace_in_a_cell(page, 'estimates = "printed"', 'estimates = "refit"')
     replace_in_a_cell(page, "models = None", 'models = ["goel_okumoto", "gamma"]')
-    run_all("files in the folder results")
+    run_all()
     table = (results / "data/derived/variation/tandem_criteria.csv").read_text()
     assert [line.split(",")[0] for line in table.splitlines()[1:]] == ["goel_okumoto", "gamma"]
 

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import shutil
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -14,7 +15,10 @@ from mpmath import exp, log
 
 import srgm
 from srgm.papers import Cause, Ledger, as_printed, printed_curve, published
-from srgm.papers.causes import CAUSES
+
+ROOT = Path(__file__).parents[2]
+CAUSES = ["risk_reversed", "cancellation", "rounded_twice", "mean_of_17", "five_parameters"]
+CAUSES += ["falling_curve"]
 
 
 def yamada(t, a, b, alpha):
@@ -136,6 +140,7 @@ def test_the_totals_and_the_unexplained():
         "explained": 139,
         "unexplained": 6,
     }
+    assert set(entries.cause) == {"", *CAUSES}
     assert not entries.duplicated(["dataset", "model", "quantity", "at"]).any()
     assert ((entries.status == "explained") == (entries.cause != "")).all()
 
@@ -199,12 +204,14 @@ def test_the_size_of_each_step_changes_no_aic_that_exists():
 
 def test_no_status_hangs_on_the_last_bits_of_a_double():
     """The right values are cut to ten digits first, and are tested above to all ten."""
-    for key, cause in CAUSES.items():
-        for row in trial(key).itertuples():
-            value = cause.run(row)
+    in_full = Ledger()
+    in_full.entries["printed"] = "1e-30"  # so that a trial gives every digit
+    for key in CAUSES:
+        values = in_full.trial(key).entries.by_cause.replace("", "nan").map(float)
+        for value, row in zip(values, trial(key).itertuples(), strict=True):
             if round(value, 2) != value:  # else the cause has rounded it, which is exact
                 low, high = (as_printed(value * (1 + e), row.printed) for e in (-1e-11, 1e-11))
-                assert low == high, row
+                assert low == high == row.by_cause, row
 
 
 def test_the_cancellation_does_not_depend_on_the_last_bits_of_the_power():
@@ -223,13 +230,21 @@ def test_the_search_for_hidden_digits_can_succeed_and_can_fail():
     assert not Ledger.more_digits_would_do("wireless_release1", "pham_zhang")
 
 
-def test_the_search_finds_hidden_digits_that_lie_far_from_the_printed_estimates(monkeypatch):
+def test_the_search_finds_hidden_digits_that_lie_far_from_the_printed_estimates(
+    tmp_path, monkeypatch
+):
+    """In a copy of the project, whose paper prints the criteria of the hidden estimates."""
     fit = "wireless_release1", "inflection_s"
+    assert not Ledger.more_digits_would_do(*fit)
     hidden = srgm.model(fit[1]).at(a=134.5403, b=0.3356, beta=8.9388)
     scores = srgm.criteria(hidden, srgm.dataset(fit[0]))
-    row = Ledger().where("dataset == @fit[0] and model == @fit[1] and at == ''").entries
-    row["printed"] = [as_printed(scores[name], "0.0001") for name in row.quantity]
-    monkeypatch.setattr("srgm.papers.ledger.results", lambda: row)
+    table = published("criteria")
+    row = table.query("dataset == @fit[0] and model == @fit[1]")
+    table.loc[row.index, "printed"] = [as_printed(scores[name], "0.0001") for name in row.criterion]
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    table.to_csv(tmp_path / "data/published/criteria.csv", index=False)
+    (tmp_path / "notebooks").mkdir()
+    monkeypatch.chdir(tmp_path / "notebooks")
     assert Ledger.more_digits_would_do(*fit)
 
 
@@ -269,7 +284,6 @@ def test_a_condition_sees_the_callers_names_and_an_empty_part_still_counts():
 
 @pytest.mark.parametrize("page", ["README.md", "docs/differences.md"])
 def test_the_manual_quotes_the_ledger(page):
-    text = " ".join((Path(__file__).parents[2] / page).read_text(encoding="utf-8").split())
-    counts = Ledger().entries["status"].value_counts()
-    assert re.search(rf"{counts['match']:,} (of the 3,306 results )?match", text)
-    assert re.search(rf"{counts['explained']} (more|are explained)", text)
+    numbers = re.findall(r"\d+(?:,\d+)*", (ROOT / page).read_text(encoding="utf-8"))
+    counts = Ledger().counts()
+    assert {f"{counts[name]:,}" for name in ("results", "match", "explained")} <= set(numbers)

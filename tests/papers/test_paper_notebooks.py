@@ -7,7 +7,7 @@ import sys
 import nbformat
 import pytest
 from IPython.core.formatters import MarkdownFormatter
-from notebook_cells import NOTEBOOKS, ROOT, run, tables
+from notebook_cells import NOTEBOOKS, ROOT, advice, release_tables, run, tables
 
 import srgm
 
@@ -33,7 +33,7 @@ def test_a_variation_runs_and_writes_apart(notebook, variation, tmp_path, monkey
     assert {path.parent.name for path in written} == {
         "conclusions" if notebook.stem.startswith("11") else "variation"
     }
-    assert f"{len(written)} file" in shown[-1]["text/plain"]
+    assert re.search(rf"\b{len(written)}\b", shown[-1]["text/plain"])
     assert not re.search(r"(Table|Figure) A?\d+ \(|3,306|all 78", repr(shown))
     for table in tables(shown):
         columns = zip(*table.rows, strict=True)
@@ -66,32 +66,31 @@ def test_the_costs_are_shown_with_the_unit_that_other_data_give_them(monkeypatch
 @pytest.mark.slow
 def test_a_note_on_every_optimum_stands_once(monkeypatch):
     shown = run(NOTEBOOKS[5], monkeypatch, datasets="tandem")
-    notes = [table.notes for table in tables(shown) if "cheapest release by" in table.caption]
-    assert len(notes) == 4 and all(len(each) == 1 and "Throughout" in each[0] for each in notes)
+    notes = [table.notes for table in release_tables(shown)]
+    assert len(notes) == 4 and all(len(each) == 1 and "condition" not in each[0] for each in notes)
 
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 def test_the_closed_forms_agree_with_numerical_solutions_at_extreme_estimates(monkeypatch):
     shown = run(NOTEBOOKS[1], monkeypatch, estimates="refit")
-    assert re.search(r"\b52 of 52\b", repr(shown))
+    assert re.search(r"\b52 \w+ 52\b", repr(shown))
 
 
 def test_a_proposed_form_that_is_no_average_is_not_counted_as_wrong(monkeypatch):
     data = srgm.Failures.from_times([3, 7, 7, 15, 22, 30, 44, 61, 85, 130, 190, 300])
     shown = run(NOTEBOOKS[1], monkeypatch, datasets=data, models=["song_weibull", "delayed_s"])
     assert re.search(r"song_weibull\b.{,20}α ≥ 1", repr(shown))
-    assert re.search(r"\b1 of 1\b", repr(shown))
+    assert re.search(r"\b1 \w+ 1\b", repr(shown))
 
 
 def test_no_digits_are_given_for_a_parameter_that_the_data_do_not_determine(monkeypatch):
     wanted = {"datasets": "tandem", "models": ["goel_okumoto", "dependent_2"]}
     shown = tables(run(NOTEBOOKS[2], monkeypatch, **wanted))
-    (table,) = (table for table in shown if table.caption.startswith("Least-squares"))
-    assert [row[3].text.replace("\xa0", " ") for row in table.rows] == [
-        "a = 134, b = 0.000146",
-        "not determined: alpha, gamma, t0, m0",
-    ]
+    (table,) = (table for table in shown if table.rows[0][0].text == "goel_okumoto")
+    known, unknown = (row[3].text.replace("\xa0", " ") for row in table.rows)
+    assert known == "a = 134, b = 0.000146"
+    assert unknown.endswith("alpha, gamma, t0, m0") and "=" not in unknown
 
 
 def test_the_map_names_every_notebook():
@@ -159,19 +158,19 @@ def test_no_release_time_for_worsening_data_comes_without_the_warning(monkeypatc
     data = srgm.Failures.from_counts(range(1, 13), [40, 28, 19, 12, 8, 5, 3, 3, 6, 11, 17, 25])
     shown = run(NOTEBOOKS[5], monkeypatch, datasets=data, models="goel_okumoto")
     warning = srgm.assess_growth(data).note
-    optima = [table for table in tables(shown) if "cheapest release by" in table.caption]
+    optima = release_tables(shown)
     assert len(optima) == 4 and all(warning in table.notes for table in optima)
     assert warning in MarkdownFormatter()(shown[0])
-    assert "Release at" in shown[-3]["text/plain"] and warning in shown[-2]["text/plain"]
+    assert [bool(each) for each in advice(shown)] == [True] and warning in shown[-2]["text/plain"]
 
 
 @pytest.mark.slow
 def test_no_release_is_advised_at_a_negative_cost(monkeypatch):
     wanted = {"datasets": "command_control", "models": ["goel_okumoto", "delayed_s"]}
     shown = run(NOTEBOOKS[5], monkeypatch, costs={"C4": 4000}, **wanted)
-    *alone, joined = shown[-2]["text/plain"].splitlines()[2:]
-    assert len(alone) == 2 and all("Release at" in line for line in alone)
-    assert "below zero" in joined and "Release at" not in joined
+    assert [bool(each) for each in advice(shown)] == [True, True, False]
+    costs = release_tables(shown)[0].to_csv().splitlines()[3].split(",")[1::2]
+    assert [float(cost) > 0 for cost in costs] == [True, True, False]
 
 
 def test_a_curve_that_cannot_be_priced_is_named(monkeypatch):

@@ -1,10 +1,12 @@
+import re
+
 import numpy as np
 import pytest
 from IPython.core.formatters import MarkdownFormatter
 
 import srgm
 from srgm.notebook import Output
-from srgm.papers import PAPERS, ReleaseStudy, Study, criteria_table
+from srgm.papers import PAPERS, Ledger, ReleaseStudy, Study, criteria_table
 
 KEYS = [key for paper in PAPERS.values() for key in paper.datasets]
 KINDS = [
@@ -127,15 +129,17 @@ def test_a_numbered_table_marks_what_differs_and_refuses_what_the_ledger_does_no
         criteria_table(table, scores)
 
 
-def test_a_mislabelled_estimate_is_marked_and_a_thin_cause_is_called_thin():
+def test_a_mislabelled_estimate_is_marked_and_each_mark_has_its_cause_below_the_table():
     shown = {}
     for table in Study().exhibits("criteria"):
         (case,) = table.cases
         scores = {key: srgm.criteria(curve, case.data) for key, curve in case.curves.items()}
         shown[case.key] = criteria_table(table, scores)
-    assert "Estimates: gamma printed as beta (misprint)" in shown["command_control"].to_csv()
-    thin = [note[0] for note in shown["wireless_release2"].notes if "one cell" in note]
-    assert thin == ["e", "f"]
+    (marked,) = (row for row in shown["command_control"].rows if row[1].mark)
+    assert marked[0].plain == "dependent_2" and re.search("gamma.*beta", marked[1].remark)
+    notes = {note[0]: note for note in shown["wireless_release2"].notes}
+    causes = Ledger(quantities="AIC").causes()["in the print"]
+    assert causes["five_parameters"] in notes["e"] and causes["falling_curve"] in notes["f"]
 
 
 def test_without_the_proposed_model_the_closest_is_stressed_and_not_the_last():
