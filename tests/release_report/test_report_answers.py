@@ -337,6 +337,9 @@ def test_remaining_faults_are_given_only_where_the_data_bound_them(capsys):
     assert lower <= (40 * np.exp(-np.arange(24, 500) / 8)).sum() <= upper < FALLING.sum() / 2
     assert not remaining(weekly(np.diff(100 * np.log1p(np.arange(25) / 3))), models, capsys)
     assert not remaining(weekly(20 * np.exp(-WEEK / 60)), "goel_okumoto", capsys)
+    slow = weekly(200 * np.exp(-WEEK / 60))  # It falls clearly, but most faults are still to come.
+    assert srgm.assess_growth(slow).verdict == "growing"
+    assert not remaining(slow, "goel_okumoto", capsys)
     assert not remaining(dated(FALLING), "goel_okumoto", capsys)
     assert not remaining(weekly([5] * 24), "goel_okumoto", capsys)
 
