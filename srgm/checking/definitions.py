@@ -4,13 +4,14 @@ The criteria and their variants are those of `srgm.fitting.criteria`. Added here
 decides besides: which points it scores, and how many parameters it counts in one row.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srgm import Model
+from srgm import Model, fit
 from srgm.failures import Array, Failures
 from srgm.fitting.criteria import CRITERIA, Function, Terms, definitions
 from srgm.fitting.likelihood import log_likelihoods
@@ -33,9 +34,10 @@ MINIMISED_BY = {"sse": "ls", "sae": "ls", "loglik": "ml", "loglik_by_gaps": "gap
 
 
 class Split:
-    """The data, and the first points of them that the paper fitted: by default all."""
+    """How a paper fitted: by which `method`, and to how many first points of the data."""
 
-    def __init__(self, data: Failures, fitted: int | None = None) -> None:
+    def __init__(self, data: Failures, method: str = "ls", fitted: int | None = None) -> None:
+        self.method = method
         self.has_rest = fitted not in (None, len(data))
         self.fitted = data
         if self.has_rest:
@@ -82,11 +84,35 @@ class Curves:
         pairs = zip(self.model.parameters, self.points[0], strict=True)
         return listed(name for name, value in pairs if value < 0 and name not in self.model.signed)
 
-    def loss(self, method: str) -> Array:
-        """What a method minimises: the squared error, or -ln L."""
+    def loss(self, method: str = "") -> Array:
+        """What a method minimises, by default the paper's: the squared error, or -ln L."""
+        method = method or self.split.method
         if method == "ml":
             return -self.loglik
         return self.terms().sse if method == "ls" else -self.terms().loglik_by_gaps
+
+
+class BestFit(Curves):
+    """A model's best fit by a method, where some parameters may be negative; NaN if there is none.
+
+    A loss within `slack` of the `least` counts as the optimum: 0.1% of SSE, or 0.01 in ln L.
+    """
+
+    def __init__(self, model: Model, split: Split, method: str, *negative: str) -> None:
+        data, by = (split.gaps, "ml") if method == "gaps" else (split.fitted, method)
+        self.parameters: dict[str, float] = {}
+        with suppress(ValueError):  # too few data, or bounds of the model's own
+            self._fit = fit(data, model, by, bounds=dict.fromkeys(negative, (-np.inf, None)))  # type: ignore[arg-type]
+            self.parameters = dict(self._fit.parameters)
+        super().__init__(model, [[self.parameters.get(p, np.nan) for p in model.parameters]], split)
+        self.method = method
+        self.least = self.loss(method)[0]
+        self.slack = 0.001 * self.least if method == "ls" else 0.01
+
+    @property
+    def undetermined(self) -> list[str]:
+        """These are slow to find, so they are not sought until they are asked for."""
+        return list(self._fit.undetermined) if self.parameters else []
 
 
 class _Sum(Terms):

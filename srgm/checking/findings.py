@@ -24,11 +24,12 @@ Records = Sequence[Mapping[str, Any]]  # as in the ledger's attrs
 
 @dataclass(eq=False)
 class Entry:
-    """A line of the ledger, and one thing more that the findings need to know of it."""
+    """A line of the ledger, and two things more that the findings need to know of it."""
 
     model: str
     quantity: str
     printed: str
+    heading: str
     computed: float = np.nan
     refit: float = np.nan
     status: str = "unchecked"
@@ -44,12 +45,8 @@ class Entry:
         return f"printed {self.printed}"
 
 
-Table = Sequence[Mapping[str, Entry]]  # for each printed row, its entries by their headings
-
-
-def findings(table: Table, rows: Records, method: str, wins: Records) -> list[str]:
+def findings(entries: Sequence[Entry], rows: Records, method: str, wins: Records) -> list[str]:
     """The tally, then what differs, what was assumed, what refitting shows and what was left."""
-    entries = [entry for own in table for entry in own.values()]
 
     def cells(some: Sequence[Entry]) -> str:
         """As in "MSE and PP of GO; AIC of DS and IS". Whole columns go by their names alone."""
@@ -63,8 +60,9 @@ def findings(table: Table, rows: Records, method: str, wins: Records) -> list[st
     kinds = _grouped(entries, lambda e: "at best" if e.cause.startswith(AT_BEST) else e.status)
     unchecked = _grouped(kinds.get("unchecked", []), lambda entry: entry.cause)
     differences = []
-    for row, own in zip(rows, table, strict=True):
-        differing = [entry for entry in own.values() if entry.status == "differs"]
+    for row in rows:
+        own = row["cells"].values()
+        differing = [entries[n] for n in own if entries[n].status == "differs"]
         differences.append((row, differing, len(differing) > max(2, _MOST_OF_A_ROW * len(own))))
     text = _WORDING.get_template("findings.jinja").render(
         results=len(entries),
@@ -100,18 +98,20 @@ _WORDING.filters.update(
 )
 
 
-def winners(table: Table, columns: Mapping[str, Definition], method: str) -> list[dict[str, Any]]:
+def winners(
+    entries: Sequence[Entry], columns: Mapping[str, Definition], method: str
+) -> list[dict[str, Any]]:
     """For the model that is best by what was minimised, and the one that is best most often.
 
     Each gets a dictionary for every column that it wins as printed: its `name`, the `criterion`,
     the `leaders` after the refit (none if its own row is unchecked), the `rivals` that this covers,
     those `left_out`, and the models whose differing results the printed win `rests_on`.
     """
-    checked = {e.model for own in table for e in own.values() if e.status != "unchecked"}
+    checked = {e.model for e in entries if e.status != "unchecked"}
     wins: list[dict[str, Any]] = []
     first: list[str] = []
     for heading, definition in columns.items():
-        cells = [own[heading] for own in table if heading in own and number(own[heading].printed)]
+        cells = [entry for entry in entries if entry.heading == heading and number(entry.printed)]
         criterion = CRITERIA[definition.criterion]
         sign = -1 if "sign reversed" in definition.variant else 1
         printed = {cell: criterion.loss(sign * float(cell.printed)) for cell in cells}

@@ -15,7 +15,7 @@ from srgm.text import GREEK
 from .definitions import METHODS, MINIMISED_BY, Definition, Split, definitions_of
 from .findings import AT_BEST, Entry, findings, winners
 from .names import Meaning, Names
-from .row import Definitions, Result, Row, tolerance
+from .row import Definitions, Result, Row
 from .table import Source, read_table
 from .verdicts import UNKNOWN, Outcome, Verdicts, distance, final_verdicts, judge
 
@@ -84,7 +84,7 @@ def check(
     if fitted not in (None, *range(2, len(data) + 1)):
         raise ValueError(f"fitted must be a number of points from 2 to {len(data)}, not {fitted!r}")
     names = Names(models, criteria)
-    split = Split(data, fitted and int(fitted))
+    split = Split(data, method, fitted and int(fitted))
     printed = read_table(table, names)
     quantities = {heading: names.criterion(heading) for line in printed for heading in line.results}
     options = {
@@ -94,13 +94,12 @@ def check(
     }
     ours = {heading: each[0] for heading, each in options.items()}
     rows = {
-        n: Row(line, names.models(line.name)[0], split, method)
+        n: Row(line, names.models(line.name)[0], split)
         for n, line in enumerate(printed)
         if len(names.models(line.name)) == 1
     }
-    columns, verdicts = judge(list(rows.values()), options)
+    columns, verdicts = judge(list(rows.values()), options, split)
     entries: list[Entry] = []
-    cells = []
     summaries = []
     for n, line in enumerate(printed):
         row = rows.get(n)
@@ -112,10 +111,17 @@ def check(
             is_repeated = sum(each.name == line.name for each in printed) > 1
             row.doubt = row.doubt or (_TWICE if is_repeated else names.doubt(line.name))
         own = {}
-        for heading in filter(line.results.get, line.results):
-            cause = _NO_NUMBER if heading in options else names.obstacle(heading)
-            entry = line.name, str(quantities[heading] or heading), line.results[heading]
-            own[heading] = Entry(*entry, cause=cause if row else names.doubt(line.name))
+        for heading, text in line.results.items():
+            if text:
+                cause = _NO_NUMBER if heading in options else names.obstacle(heading)
+                quantity = str(quantities[heading] or heading)
+                own[heading] = Entry(
+                    line.name,
+                    quantity,
+                    text,
+                    heading,
+                    cause=cause if row else names.doubt(line.name),
+                )
         for result in found if row else ():
             _fill_in(own[result.heading], result, found, ours[result.heading])
         estimates = (f"{GREEK.get(p, p)}\xa0=\xa0{x}" if p else x for p, x in line.estimates)
@@ -129,10 +135,8 @@ def check(
             }
         )
         entries += own.values()
-        cells.append(own)
-    followed = next((row.method for row in rows.values()), method)
-    wins = winners(cells, columns, method)
-    ledger = pd.DataFrame(entries).drop(columns="expected")
+    wins = winners(entries, columns, method)
+    ledger = pd.DataFrame(entries).drop(columns=["heading", "expected"])
     ledger.attrs = {
         "rows": summaries,
         "columns": [
@@ -146,7 +150,7 @@ def check(
             for heading, quantity in quantities.items()
         ],
         "winners": wins,
-        "findings": findings(cells, summaries, followed, wins),
+        "findings": findings(entries, summaries, split.method, wins),
     }
     return ledger
 
@@ -154,7 +158,7 @@ def check(
 def _has_rarer_meaning(row: Row, columns: Definitions, names: Names) -> bool:
     """Whether the row agrees better with another model that its name stands for in some papers."""
     models = names.rarer_meanings(row.printed.name)
-    others = (Row(row.printed, model, row.split, row.method) for model in models)
+    others = (Row(row.printed, model, row.split) for model in models)
     return any(
         distance(final_verdicts(other, columns)) < distance(final_verdicts(row, columns))
         for other in others
@@ -180,10 +184,9 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
             k = len(row.model.parameters)
             departures.append(f"k = {k + definition.extra} in this row, not {k}")
         remarks = []
-        if verdict.outcome is Outcome.BEST:
+        if verdict.outcome is Outcome.BEST and (fit := result.confirmation()):
             status = "match"
-            method, fit = result.confirmation()  # type: ignore[misc]
-            remarks.append(f"{AT_BEST} by {METHODS[method]}")
+            remarks.append(f"{AT_BEST} by {METHODS[fit.method]}")
             if fit.negative():
                 best = fit
                 departures.append(f"a negative {fit.negative()}")
@@ -218,30 +221,29 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
 
 def _summary(row: Row, found: Verdicts) -> dict[str, Any]:
     """What the ledger's attrs keep of a model, as plain values that pandas can copy and compare."""
+    best = row.optimum
     # The loss that results claim, where that tells more than estimates that were rounded.
     claims = [
         result.sums
         for result, verdict in found.items()
         if not (result.is_exact or verdict.fails)
         and result.rests_on != "sae"
-        and MINIMISED_BY.get(result.rests_on) == row.method
+        and MINIMISED_BY.get(result.rests_on) == best.method
     ]
-    least = row.optimum.loss(row.method)[0]
-    before = row.curve.loss(row.method)[0] if row.estimates else least
+    before = row.curve.loss()[0] if row.estimates else best.least
     optimum = row.is_optimum(claims)
     # A result of few digits may leave room for the optimum, though the estimates do not.
-    if claims and (optimum or max(claims)[0] > least + tolerance(row.method, least)):
+    if claims and (optimum or max(claims)[0] > best.least + best.slack):
         before = max(claims)[0]
-    gain = (before - least) / (before if row.method == "ls" else 1)
+    gain = (before - best.least) / (before if best.method == "ls" else 1)
     is_rounded = any(Outcome.EXACT < each.outcome < Outcome.WRONG for each in found.values())
-    best = row.fits.get(row.method)
     return {
         "key": row.model.key,
         "parameters": list(row.model.parameters),
         "formula": row.model.formula,
         "optimum": optimum,
         "gain": float(gain) if gain > 0 else None,
-        "refit": dict(best.parameters) if best else {},
-        "undetermined": list(best.undetermined) if best and row.estimates else [],
+        "refit": best.parameters,
+        "undetermined": best.undetermined if row.estimates else [],
         "coarse": is_rounded and row.is_coarse,
     }

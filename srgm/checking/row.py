@@ -1,21 +1,18 @@
 """One printed row set against the data: its estimates, its model's best fits, and its results."""
 
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import suppress
 from functools import cache, cached_property, partial
-from itertools import combinations, permutations
+from itertools import chain, combinations, permutations
 
 import numpy as np
 
-from srgm import fit
 from srgm.digits import determined, gives
 from srgm.fitting.criteria import CRITERIA, criteria
-from srgm.fitting.result import Fit
 from srgm.models.curves import Curve, Model
 from srgm.text import listed
 
 from .cells import number, symbol
-from .definitions import MINIMISED_BY, Curves, Definition, Split
+from .definitions import MINIMISED_BY, BestFit, Curves, Definition, Split
 from .rounding import Box, Target, limits
 from .table import PrintedRow
 
@@ -43,17 +40,15 @@ class Row:
     boxes exist only if it has `estimates`.
     """
 
-    def __init__(self, printed: PrintedRow, model: Model, split: Split, method: str) -> None:
+    def __init__(self, printed: PrintedRow, model: Model, split: Split) -> None:
         self.printed = printed
         self.model = model
         self.split = split
-        self.method = method
         self.numbers = {heading: text for heading, text in printed.results.items() if number(text)}
-        self.best = cache(self._best)
+        self.best = cache(partial(BestFit, model, split))
         self.can_meet = cache(self._can_meet)
         self.is_cut_off = cache(self._is_cut_off)
         self.result = cache(partial(Result, self))
-        self.fits: dict[str, Fit] = {}  # by method; what they leave undetermined is slow to find
         self.doubt = _RAGGED if printed.ragged else ""
         named = [pair for pair in dict.fromkeys(printed.estimates) if pair[0]]
         self.estimates = self._matched(named or printed.estimates.copy())
@@ -75,9 +70,9 @@ class Row:
                 self.doubt = f"{negative} is negative, which {model.key} does not expect"
 
     @property
-    def optimum(self) -> Curves:
+    def optimum(self) -> BestFit:
         """The best fit by the table's method."""
-        return self.best(self.method)
+        return self.best(self.split.method)
 
     def results(self, columns: Definitions) -> list["Result"]:
         """The row's results in these columns, each under its column's definition."""
@@ -132,39 +127,27 @@ class Row:
                 return list(orders[np.nanargmin(errors)])
         return []
 
-    def _best(self, method: str, *negative: str) -> Curves:
-        """The best fit by a method, where some parameters may be negative; NaN if there is none."""
-        data, by = (self.split.gaps, "ml") if method == "gaps" else (self.split.fitted, method)
-        point = [np.nan] * len(self.model.parameters)
-        with suppress(ValueError):  # too few data, or bounds of the model's own
-            found = fit(data, self.model, by, bounds=dict.fromkeys(negative, (-np.inf, None)))  # type: ignore[arg-type]
-            point = list(found.parameters.values())
-            self.fits.setdefault(method, found)
-        return Curves(self.model, [point], self.split)
-
-    def optima(self, method: str) -> Iterator[Curves]:
+    def optima(self, method: str) -> Iterator[BestFit]:
         """The best fit, and those that a program finds which lets parameters pass their limits."""
         yield (best := self.best(method))
-        # Printed estimates show their own signs.
-        found = None if self.printed.estimates else self.fits.get(method)
-        loose = found.undetermined if found else ()
-        for name, value in zip(self.model.parameters, best.points[0], strict=True):
-            if name in loose and value < _ZERO:
-                yield self.best(method, name)
-        yield self.best(method, *loose)
+        if not self.printed.estimates:  # which would show their own signs
+            for name in best.undetermined:
+                if best.parameters[name] < _ZERO:
+                    yield self.best(method, name)
+            yield self.best(method, *best.undetermined)
 
     def is_optimum(self, claims: list[list[float]]) -> bool | None:
         """Whether estimates that round to the printed ones are the best fit; None if unknown.
 
         Without estimates, the ranges of the loss that the printed results claim tell.
         """
-        least = self.optimum.loss(self.method)[0]
-        slack = tolerance(self.method, least)
+        least = self.optimum.least
+        slack = self.optimum.slack
         if np.isnan(least) or any(high < least - slack for _, high in claims):
             return None  # a negative parameter may do better
         if not self.estimates:
             return bool(max(claims)[0] <= least + slack) if claims else None
-        target = Target(lambda curves: curves.loss(self.method), least - abs(least), least + slack)
+        target = Target(Curves.loss, least - abs(least), least + slack)
         if not self.box.excludes(target) and self.box.meets([{target}]):
             return True
         return None if self.doubt or self.is_vast else False
@@ -202,30 +185,24 @@ class Result(Target):
         """Whether one curve gives it."""
         return self.low <= self.definition(curve)[0] <= self.high
 
-    def confirmation(self) -> tuple[str, Curves] | None:
-        """The method whose best fit gives it, and that fit.
-
-        Beside estimates that can be trusted, only the table's method is asked.
-        """
+    def confirmation(self) -> BestFit | None:
+        """The best fit that gives it. Beside trusted estimates, only the table's method counts."""
         row = self.row
         others = row.split.methods if row.doubt or not row.estimates else []
-        for method in row.method, *others:
-            for best in row.optima(method) if method == row.method else [row.best(method)]:
-                if self.is_at(best):
-                    return method, best
-        return None
+        fits = chain(row.optima(row.split.method), map(row.best, others))
+        return next(filter(self.is_at, fits), None)
 
     @cached_property
     def sums(self) -> list[float]:
         """The range to which it confines the sum that it rests on."""
-        terms = self.row.best(self.row.method).terms(self.definition.part)
+        terms = self.row.optimum.terms(self.definition.part)
         return sorted(self.definition.sum_for(end, terms) for end in (self.low, self.high))
 
-    @cached_property
+    @property
     def losses(self) -> list[float]:
         """Likewise for the loss. The squared error lies between SAE²/n and SAE²."""
         low, high = self.sums
-        n = len(self.row.split.points[self.definition.part][0])
+        n = self.row.optimum.terms(self.definition.part).n
         return [low**2 / n, high**2] if self.rests_on == "sae" else self.sums
 
     def clashes(self, other: "Result") -> bool:
@@ -248,9 +225,9 @@ class Result(Target):
         seen = row.box.survey if row.estimates else row.optimum
         if (seen.loss(method) <= self.losses[1]).any():
             return False  # and a second fit is spared
-        losses = [each.loss(method)[0] for each in row.optima(method)]
-        least = 2 * np.fmin.reduce(losses) - losses[0]
-        return self.losses[1] < least - _BEYOND * tolerance(method, least)
+        best = row.best(method)
+        gain = best.least - np.fmin.reduce([each.least for each in row.optima(method)])
+        return self.losses[1] < best.least - 2 * gain - _BEYOND * best.slack
 
     def is_noisy(self) -> bool:
         """Whether rounding error in a user's formula could turn its value into the printed one."""
@@ -262,8 +239,3 @@ class Result(Target):
         return any(
             abs(float(self.printed) - self.value) < _NOISE_REACH * noise[0] * abs(self.value)
         )
-
-
-def tolerance(method: str, least: float) -> float:
-    """How close to the least loss a fit counts as the optimum: 0.1% of SSE, or 0.01 in ln L."""
-    return 0.001 * least if method == "ls" else 0.01

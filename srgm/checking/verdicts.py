@@ -12,7 +12,7 @@ from typing import NamedTuple
 from srgm.fitting.criteria import CRITERIA
 from srgm.text import listed
 
-from .definitions import Definition
+from .definitions import Definition, Split
 from .row import LEFT_OUT, Definitions, Result, Row
 
 _MOST_LEFT_OUT = 4  # results that are blamed only for not agreeing with the rest
@@ -77,9 +77,13 @@ def verdicts(row: Row, columns: Definitions, thorough: bool = False) -> Verdicts
         near = [result for result in near if row.estimates or not result.beats_the_best()]
         if not row.can_meet(*near):
             near = [result for (result,) in row.meets(zip(near), wide=True)]
-    options = (_largest_groups if thorough else _first_guess)(row, near)
-    kept = set.intersection(*options)
-    possibly = set.union(*options)
+        options = _largest_groups(row, near)
+        kept = set.intersection(*options)
+        possibly = set.union(*options)
+    else:  # by one search
+        clear = [result for result in near if result.is_exact or not any(map(result.clashes, near))]
+        kept = set(clear if row.can_meet(*clear) else ())
+        possibly = set(near)
     confirmed = {r for r in results if (row.doubt or not row.estimates) and r.confirmation()}
     is_pinned = len(kept) > 1 and kept <= exact  # by exact results, however vast the box
 
@@ -90,7 +94,7 @@ def verdicts(row: Row, columns: Definitions, thorough: bool = False) -> Verdicts
             return Verdict(Outcome.ROUNDED)
         if result in confirmed:
             return Verdict(Outcome.BEST)
-        if against := headings(filter(result.clashes, kept | exact | confirmed)):
+        if against := headings({*filter(result.clashes, kept | exact | confirmed)}):
             cause = f"it contradicts the row's {against}, whatever the estimates"
             return Verdict(Outcome.WRONG, cause)
         if result in kept:
@@ -107,16 +111,10 @@ def verdicts(row: Row, columns: Definitions, thorough: bool = False) -> Verdicts
             return Verdict(Outcome.UNSURE, cause)
         return Verdict(Outcome.WRONG, _APART if result in near else _FAR)
 
-    def headings(some: Iterable[Result]) -> str:
-        return listed(result.heading for result in sorted(some, key=results.index))
+    def headings(some: set[Result]) -> str:
+        return listed(result.heading for result in results if result in some)
 
     return {result: verdict(result) for result in results}
-
-
-def _first_guess(row: Row, near: Sequence[Result]) -> list[set[Result]]:
-    """By one search: all the results that may hold, and those that are seen to."""
-    clear = [result for result in near if result.is_exact or not any(map(result.clashes, near))]
-    return [set(near), set(clear if row.can_meet(*clear) else ())]
 
 
 def _largest_groups(row: Row, near: Sequence[Result]) -> list[set[Result]]:
@@ -161,16 +159,15 @@ def final_verdicts(row: Row, columns: Definitions) -> Verdicts:
 
 
 def judge(
-    rows: Sequence[Row], options: Mapping[str, list[Definition]]
+    rows: Sequence[Row], options: Mapping[str, list[Definition]], split: Split
 ) -> tuple[Definitions, dict[Row, Verdicts]]:
     """The definition of each column that is understood, and each row's verdicts.
 
     `options` has the definitions that each column could follow, with ours first.
     """
     columns = _chosen(rows, options)
-    if _follows_gaps(rows, columns):
-        for row in rows:
-            row.method = "gaps"
+    if split.method == "ml" and "gaps" in split.methods and _follows_gaps(rows, columns):
+        split.method = "gaps"
     found = {row: final_verdicts(row, columns) for row in rows}
     cells = [cell for own in found.values() for cell in own.items()]
     good, telling, bad, _ = _evidence(cells)
@@ -282,7 +279,5 @@ def _follows_gaps(rows: Sequence[Row], columns: Definitions) -> bool:
     def agreeing(method: str) -> int:
         return sum(r.is_at(row.best(method)) for row in rows for r in row.results(columns))
 
-    if not any(row.method == "ml" and "gaps" in row.split.methods for row in rows):
-        return False
     sums = {each.rests_on for each in columns.values()}
     return "loglik_by_gaps" in sums or ("loglik" not in sums and agreeing("gaps") > agreeing("ml"))

@@ -23,4 +23,4 @@ def each_fit_once(monkeypatch):
             _FITS[key] = srgm.fit(data, model, method, bounds=bounds)
         return _FITS[key]
 
-    monkeypatch.setattr("srgm.checking.row.fit", fit)
+    monkeypatch.setattr("srgm.checking.definitions.fit", fit)
