@@ -10,7 +10,7 @@ from pylatexenc.latex2text import LatexNodes2Text
 
 from srgm.text import GREEK
 
-_SPELT = {letter: name for name, letter in GREEK.items()}
+_SPELT = {ord(letter): name for name, letter in GREEK.items()}
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
 GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"  # an argument in LaTeX, with braces two deep
 # Markup of HTML and Markdown, and what pylatexenc would leave as text. Each is replaced in turn.
@@ -84,7 +84,7 @@ def is_number(text: str) -> bool:
 def symbol(name: str) -> str:
     """One spelling for a parameter's name: "alpha" for α and alpha_hat, "t0" for t_0."""
     name = re.sub(r"[\s_^]|(?<=\w)[_ -]?hat$", "", unicodedata.normalize("NFKC", name))
-    return re.sub("^(lamb?|lmbda)$", "lambda", "".join(_SPELT.get(each, each) for each in name))
+    return re.sub("^(lamb?|lmbda)$", "lambda", name.translate(_SPELT))
 
 
 def is_symbol(name: str) -> bool:

@@ -36,7 +36,7 @@ MINIMISED_BY = {"sse": "ls", "sae": "ls", "loglik": "ml", "loglik_by_gaps": "gap
 class Split:
     """How a paper fitted: by which `method`, and to how many first points of the data."""
 
-    def __init__(self, data: Failures, method: str = "ls", fitted: int | None = None) -> None:
+    def __init__(self, data: Failures, method: str, fitted: int | None) -> None:
         self.method = method
         self.has_rest = fitted not in (None, len(data))
         self.fitted = data
@@ -138,6 +138,11 @@ class Definition:
         if CRITERIA[self.criterion].basis == "likelihood":
             terms = replace(terms, loglik=curves.loglik)
         return self.function(replace(terms, k=terms.k + self.extra) if self.extra else terms)
+
+    def loss(self, value: float | str) -> float:
+        """A value of the column, turned so that lower is better."""
+        sign = -1 if "sign reversed" in self.variant else 1
+        return CRITERIA[self.criterion].loss(sign * float(value))
 
     def counting(self, extra: int) -> "Definition":
         """With so many more parameters, which takes the place of a column's k + 1 or k − 1."""

@@ -112,12 +112,10 @@ def winners(
     first: list[str] = []
     for heading, definition in columns.items():
         cells = [entry for entry in entries if entry.heading == heading and number(entry.printed)]
-        criterion = CRITERIA[definition.criterion]
-        sign = -1 if "sign reversed" in definition.variant else 1
-        printed = {cell: criterion.loss(sign * float(cell.printed)) for cell in cells}
+        printed = {cell: definition.loss(cell.printed) for cell in cells}
         # Values that a fit cannot tell apart share a place.
-        texts = {cell: criterion.text(cell.refit) for cell in cells}
-        refits = {cell: criterion.loss(sign * float(text)) for cell, text in texts.items() if text}
+        text = CRITERIA[definition.criterion].text
+        refits = {cell: definition.loss(text(cell.refit)) for cell in cells if text(cell.refit)}
         for winner in _least(printed) if cells[1:] else []:
             is_tested = winner.model in checked and winner in refits and len(refits) > 1
             wins.append(
@@ -131,9 +129,7 @@ def winners(
                         cell.model
                         for cell in cells
                         if cell.status == "differs"
-                        and (
-                            cell is winner or criterion.loss(sign * cell.expected) < printed[winner]
-                        )
+                        and (cell is winner or definition.loss(cell.expected) < printed[winner])
                     ],
                 }
             )

@@ -20,7 +20,7 @@ from .table import Source, read_table
 from .verdicts import UNKNOWN, Outcome, Verdicts, distance, final_verdicts, judge
 
 _NO_NUMBER = "it is not printed as a plain number"
-_CUT_OFF = "allowing for digits that were cut off, rounded twice or filled with zeros"
+CUT_OFF = "allowing for digits that were cut off, rounded twice or filled with zeros"
 _TWICE = "the model has more than one row, and this one may concern other data"
 _COARSE = "the estimates are printed too coarsely to test much"
 _NO_MODEL: dict[str, Any] = {
@@ -192,7 +192,7 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
                 departures.append(f"a negative {fit.negative()}")
         elif not result.is_exact:
             if row.is_cut_off(*(each for each in found if found[each].outcome <= Outcome.ROUNDED)):
-                remarks.append(_CUT_OFF)
+                remarks.append(CUT_OFF)
             if row.is_coarse:
                 remarks.append(_COARSE)
         if departures:

@@ -103,7 +103,7 @@ def of_frame(frame: pd.DataFrame) -> Grid:
 
     if not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True)
-    rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False)
+    rows = frame.astype(object).fillna("").to_numpy()
     return [list(map(text, row)) for row in (frame.columns, *rows)]
 
 

@@ -4,21 +4,20 @@ They form a box. A place in it is a point of the unit cube, with a coordinate fo
 A printed number is kept as text, such as "0.138" or "1.2e-5".
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 from itertools import compress
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
-from srgm import Model
 from srgm.digits import decimals
-from srgm.failures import Array, Failures
+from srgm.failures import Array
 from srgm.fitting.descent import least_squares
 
-from .definitions import Curves, Split, definitions_of
+from .definitions import Curves
 
 _SAMPLE = 200  # places at which the whole box is surveyed
 _CORNERS = 50  # those at its corners
@@ -39,14 +38,6 @@ class Target:
     high: float
 
 
-Group = TypeVar("Group", bound=Set[Target])
-
-
-def significant(printed: str) -> int:
-    """How many digits lie between the first and the last that are not 0."""
-    return len("".join(map(str, Decimal(printed).as_tuple().digits)).strip("0"))
-
-
 def limits(printed: str, row: Collection[str], lenient: bool = False) -> tuple[float, float]:
     """The lowest and the highest value that would print as one of a row's numbers.
 
@@ -57,7 +48,8 @@ def limits(printed: str, row: Collection[str], lenient: bool = False) -> tuple[f
     value = float(printed)
     step = 10.0 ** -decimals(printed)
     if value and (lenient or printed.lstrip("+-").isdigit()):
-        step = max(step, 10.0 ** (Decimal(printed).adjusted() + 1 - max(map(significant, row))))
+        significant = max(len(Decimal(each).normalize().as_tuple().digits) for each in row)
+        step = max(step, 10.0 ** (Decimal(printed).adjusted() + 1 - significant))
     inner, outer = (0.55 * step, step) if lenient else (step / 2, step / 2)
     return value - (inner if value > 0 else outer), value + (inner if value < 0 else outer)
 
@@ -103,7 +95,7 @@ class Box:
         margin = 2 * (most - least) + _LAST_BITS * abs(most)
         return target.high < least - margin or target.low > most + margin
 
-    def meets(self, groups: Sequence[Group], starts: int = 12, wide: bool = False) -> list[Group]:
+    def meets(self, groups: Sequence[set[Any]], starts: int, wide: bool = False) -> list[set[Any]]:
         """Those groups of targets for which one place was found that meets them all.
 
         A `wide` target gains 2% of what rounding can do to its value, or 1% of the value if that
@@ -148,17 +140,3 @@ class Box:
             self._places = np.vstack([self._places, x[met, :k]])
             missed[missed] = ~met.reshape(-1, starts).any(axis=1)
         return list(compress(groups, ~missed))
-
-
-@np.errstate(all="ignore")
-def more_digits_would_do(
-    model: Model, estimates: Mapping[str, str], printed: Mapping[str, str], data: Failures
-) -> bool:
-    """Whether estimates were found that round to the printed ones and give all of `printed`."""
-    texts = [estimates[name] for name in model.parameters]
-    split = Split(data)
-    targets = {
-        Target(definitions_of(name, split)[0], *limits(text, printed.values()))
-        for name, text in printed.items()
-    }
-    return bool(Box(Curves(model, [texts], split), texts, False).meets([targets], starts=48))

@@ -23,6 +23,7 @@ LEFT_OUT = {"yamada_exponential": "r", "yamada_rayleigh": "r", "zhang_teng_pham"
 _PLAUSIBLE = 3  # times the best fit's squared error, for estimates that are not matched by name
 _MOST_UNNAMED = 6  # of those estimates, since each order of them is tried
 _MOST_GROUPS = 40  # of results, that are searched for side by side
+_STARTS = 12  # of the search for each of them
 _ROW_STARTS = 24  # of the search for a whole row
 _ZERO = 1e-9  # an undetermined estimate below this lies at its limit of 0
 _TELLING = 0.002  # a result's range as a share of its size, if chance is rarely to hit it: 4 digits
@@ -79,7 +80,7 @@ class Row:
         return [self.result(each, columns[each]) for each in self.numbers if each in columns]
 
     def meets(
-        self, groups: Iterable[Collection["Result"]], starts: int = 12, wide: bool = False
+        self, groups: Iterable[Collection["Result"]], starts: int = _STARTS, wide: bool = False
     ) -> list[set["Result"]]:
         """Those groups of its results that one curve can give; none if there are too many to seek.
 
@@ -148,7 +149,7 @@ class Row:
         if not self.estimates:
             return bool(max(claims)[0] <= least + slack) if claims else None
         target = Target(Curves.loss, least - abs(least), least + slack)
-        if not self.box.excludes(target) and self.box.meets([{target}]):
+        if not self.box.excludes(target) and self.box.meets([{target}], _STARTS):
             return True
         return None if self.doubt or self.is_vast else False
 

@@ -106,17 +106,17 @@ def _rows(grid: Grid, names: Names) -> list[PrintedRow]:
         return len(set(map(names.criterion, row)) - {None})
 
     turned = list(map(list, zip_longest(*(row for row in grid if row[1:]), fillvalue="")))
-    grid = max(grid, turned, key=lambda rows: max(map(criteria_in, rows), default=0))
-    counts = list(map(criteria_in, grid))
-    if not any(counts):
+    top = max(grid + turned, key=criteria_in, default=[])
+    if not criteria_in(top):
         return []
-    top = counts.index(max(counts))
-    _limit(len(grid[top]), 100, "columns")
-    header = _header(grid, top, names)
-    body = [row for row in grid[top + 1 :] if row != grid[top]]
-    rows = _assembled(_lines(header, body, names), names)
+    if top not in grid:  # each model has a column
+        grid = turned
+    _limit(len(top), 100, "columns")
+    at = grid.index(top)
+    body = [row for row in grid[at:] if row != top]
+    rows = _assembled(_lines(_header(grid, at, names), body, names), names)
     _limit(len(rows), 100, "models")
-    if grid.count(grid[top]) > 1 and len({row.name for row in rows}) < len(rows):
+    if grid.count(top) > 1 and len({row.name for row in rows}) < len(rows):
         raise DataError("the text holds two tables: give one at a time, each with its data")
     rows = [row for row in rows if any(row.results.values())]
     return rows if 2 * sum(bool(re.search(r"[^\W\d]", r.name)) for r in rows) > len(rows) else []

@@ -213,13 +213,13 @@ class Ledger:
         >>> srgm.papers.Ledger.more_digits_would_do("wireless_release1", "pnz")
         True
         """
-        from srgm.checking.rounding import more_digits_would_do  # a tool, loaded only when needed
+        from srgm.checking.ledger import CUT_OFF, check  # a tool, loaded only when needed
 
-        fitted = printed_curve(dataset, model).model
+        key = printed_curve(dataset, model).model.key
         row = results().query("dataset == @dataset and model == @model and at == ''")
-        printed = dict(row[["quantity", "printed"]].values)
-        estimates = printed_estimates()[dataset, model]
-        return more_digits_would_do(fitted, estimates, printed, failures(dataset))
+        line = printed_estimates()[dataset, model] | dict(row[["quantity", "printed"]].values)
+        found = check(pd.DataFrame([line], index=[key]), failures(dataset))
+        return {*found.status} <= {"match", "rounding"} and CUT_OFF not in "".join(found.cause)
 
     @staticmethod
     def checksums() -> dict[str, str]:
