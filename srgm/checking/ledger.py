@@ -12,7 +12,7 @@ from srgm.fitting import Method, check_arguments
 from srgm.fitting.criteria import CRITERIA
 from srgm.text import GREEK
 
-from .definitions import METHODS, MINIMISED_BY, Definition, Split, definitions_of
+from .definitions import METHODS, Definition, Split, definitions_of
 from .findings import AT_BEST, Entry, findings, winners
 from .names import Meaning, Names
 from .row import Definitions, Result, Row
@@ -110,18 +110,14 @@ def check(
         if row and 2 * failed > len(found):
             is_repeated = sum(each.name == line.name for each in printed) > 1
             row.doubt = row.doubt or (_TWICE if is_repeated else names.doubt(line.name))
-        own = {}
-        for heading, text in line.results.items():
-            if text:
-                cause = _NO_NUMBER if heading in options else names.obstacle(heading)
-                quantity = str(quantities[heading] or heading)
-                own[heading] = Entry(
-                    line.name,
-                    quantity,
-                    text,
-                    heading,
-                    cause=cause if row else names.doubt(line.name),
-                )
+        own = {
+            heading: Entry(line.name, str(quantities[heading] or heading), text, heading)
+            for heading, text in line.results.items()
+            if text
+        }
+        for heading, entry in own.items():
+            obstacle = _NO_NUMBER if heading in options else names.obstacle(heading)
+            entry.cause = obstacle if row else names.doubt(line.name)
         for result in found if row else ():
             _fill_in(own[result.heading], result, found, ours[result.heading])
         estimates = (f"{GREEK.get(p, p)}\xa0=\xa0{x}" if p else x for p, x in line.estimates)
@@ -221,21 +217,7 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
 
 def _summary(row: Row, found: Verdicts) -> dict[str, Any]:
     """What the ledger's attrs keep of a model, as plain values that pandas can copy and compare."""
-    best = row.optimum
-    # The loss that results claim, where that tells more than estimates that were rounded.
-    claims = [
-        result.sums
-        for result, verdict in found.items()
-        if not (result.is_exact or verdict.fails)
-        and result.rests_on != "sae"
-        and MINIMISED_BY.get(result.rests_on) == best.method
-    ]
-    before = row.curve.loss()[0] if row.estimates else best.least
-    optimum = row.is_optimum(claims)
-    # A result of few digits may leave room for the optimum, though the estimates do not.
-    if claims and (optimum or max(claims)[0] > best.least + best.slack):
-        before = max(claims)[0]
-    gain = (before - best.least) / (before if best.method == "ls" else 1)
+    optimum, gain = row.shortfall(r for r in found if not (r.is_exact or found[r].fails))
     is_rounded = any(Outcome.EXACT < each.outcome < Outcome.WRONG for each in found.values())
     return {
         "key": row.model.key,
@@ -243,7 +225,7 @@ def _summary(row: Row, found: Verdicts) -> dict[str, Any]:
         "formula": row.model.formula,
         "optimum": optimum,
         "gain": float(gain) if gain > 0 else None,
-        "refit": best.parameters,
-        "undetermined": best.undetermined if row.estimates else [],
+        "refit": row.optimum.parameters,
+        "undetermined": row.optimum.undetermined if row.estimates else [],
         "coarse": is_rounded and row.is_coarse,
     }

@@ -147,22 +147,20 @@ def _bare(name: str) -> str:
     return re.sub(r"[\W_]|(?<=.)(model|srgm|srm|nhpp)", "", text)
 
 
-@cache
-def _spellings() -> dict[str, str]:
-    """A name that `srgm.model` knows, for each way in which one is printed."""
-    return {_bare(name): name for m in models.ALL_MODELS.values() for name in (m.label, *m.names)}
+# A name that `srgm.model` knows, for each way in which one is printed.
+_SPELLINGS = {_bare(name): name for m in models.ALL_MODELS.values() for name in (m.label, *m.names)}
 
 
 def _built_in(name: str) -> tuple[Model, ...]:
-    known = name if models.meanings(name) else _spellings().get(_bare(name))
+    known = name if models.meanings(name) else _SPELLINGS.get(_bare(name))
     return tuple(map(models.model, models.candidates(known))) if known else ()
 
 
 def _near_match(spelling: str) -> tuple[Model, ...]:
     """The one model with a name much like this. Another number or a further word is no slip."""
     found = {
-        _built_in(_spellings()[each])
-        for each in get_close_matches(spelling, _spellings(), cutoff=_LIKENESS)
+        _built_in(_SPELLINGS[each])
+        for each in get_close_matches(spelling, _SPELLINGS, cutoff=_LIKENESS)
         if re.findall(r"\d|i+$", each) == re.findall(r"\d|i+$", spelling)
         and abs(len(each) - len(spelling)) < 2 < len(each) - 3
     }

@@ -43,7 +43,8 @@ def grids(lines: list[str], names: Names) -> Iterator[Grid]:
     yield _records(lines, names)
     filled = list(filter(None, lines))
     if 3 * sum(map(is_number, filled)) >= len(filled):  # each cell is on a line of its own
-        if any(_are_two_models(pair, names) for pair in pairwise(filled)):
+        named = (pair for pair in pairwise(filled) if all(map(names.models, pair)))
+        if any(not names.models(" ".join(pair)) for pair in named):  # two models, not a broken name
             yield _by_columns(lines, list(filter(heads, lines)))
             raise DataError(
                 "each cell is on a line of its own, and the columns are broken up or of "
@@ -73,10 +74,6 @@ def _records(lines: list[str], names: Names) -> Grid:
             named = " ".join(f"{name} = {text}" for name, text in pairs if is_number(text))
             rows[-1]["Estimates"] += f" {line if ESTIMATE.search(line) else named}"
     return of_frame(pd.DataFrame(rows))
-
-
-def _are_two_models(lines: tuple[str, str], names: Names) -> bool:
-    return all(map(names.models, lines)) and not names.models(" ".join(lines))
 
 
 def _by_columns(lines: list[str], headings: list[str]) -> Grid:

@@ -137,21 +137,35 @@ class Row:
                     yield self.best(method, name)
             yield self.best(method, *best.undetermined)
 
-    def is_optimum(self, claims: list[list[float]]) -> bool | None:
-        """Whether estimates that round to the printed ones are the best fit; None if unknown.
+    def shortfall(self, results: Iterable["Result"]) -> tuple[bool | None, float]:
+        """Whether the row is at the optimum (None if unknown), and what a refit gains.
 
-        Without estimates, the ranges of the loss that the printed results claim tell.
+        It is if estimates that round to the printed ones are. Without estimates, the loss that
+        these results claim tells. The gain is a share of the squared error, or else in ln L.
         """
-        least = self.optimum.least
-        slack = self.optimum.slack
-        if np.isnan(least) or any(high < least - slack for _, high in claims):
-            return None  # a negative parameter may do better
-        if not self.estimates:
-            return bool(max(claims)[0] <= least + slack) if claims else None
-        target = Target(Curves.loss, least - abs(least), least + slack)
-        if not self.box.excludes(target) and self.box.meets([{target}], _STARTS):
-            return True
-        return None if self.doubt or self.is_vast else False
+        best = self.optimum
+        claims = [
+            result.sums
+            for result in results
+            if result.rests_on != "sae" and MINIMISED_BY.get(result.rests_on) == best.method
+        ]
+        claimed, _ = max(claims, default=[np.nan] * 2)
+        target = Target(Curves.loss, best.least - abs(best.least), best.least + best.slack)
+        optimum = None
+        if np.isnan(best.least) or any(high < best.least - best.slack for _, high in claims):
+            pass  # a negative parameter may do better
+        elif not self.estimates:
+            optimum = bool(claimed <= target.high) if claims else None
+        elif not self.box.excludes(target) and self.box.meets([{target}], _STARTS):
+            optimum = True
+        elif not (self.doubt or self.is_vast):
+            optimum = False
+        before = self.curve.loss()[0] if self.estimates else best.least
+        # Results tell more than rounded estimates, unless their few digits leave room for the
+        # optimum where the estimates do not.
+        if (claims and optimum) or claimed > target.high:
+            before = claimed
+        return optimum, (before - best.least) / (before if best.method == "ls" else 1)
 
 
 class Result(Target):
@@ -176,11 +190,6 @@ class Result(Target):
         self.is_exact = gives(self.value, text)
         # Whether rounding could give it, as far as can be seen without a search.
         self.is_near = self.is_exact or not (row.estimates and row.box.excludes(self))
-
-    def may_hold(self) -> bool:
-        """Whether a search for it alone leaves it open that the row's estimates give it."""
-        row = self.row
-        return self.is_near and (row.is_vast or bool(row.meets([[self]], _ROW_STARTS, wide=True)))
 
     def is_at(self, curve: Curves) -> bool:
         """Whether one curve gives it."""

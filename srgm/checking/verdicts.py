@@ -70,8 +70,6 @@ def verdicts(row: Row, columns: Definitions, thorough: bool = False) -> Verdicts
     """
     results = row.results(columns)
     exact = {result for result in results if result.is_exact}
-    if exact == set(results):
-        return dict.fromkeys(results, Verdict(Outcome.EXACT))
     near = [result for result in results if result.is_near]
     if thorough:
         near = [result for result in near if row.estimates or not result.beats_the_best()]
@@ -143,7 +141,7 @@ def final_verdicts(row: Row, columns: Definitions) -> Verdicts:
     for extra in sorted(range(1 - own, 4 if failing[1:] else 1), key=abs) if failing else ():
         changed = {heading: each.counting(extra) for heading, each in columns.items()}
         recounted = [row.result(each.heading, changed[each.heading]) for each in counting]
-        if recounted == counting or not all(result.may_hold() for result in recounted):
+        if recounted == counting or not all(result.is_near for result in recounted):
             continue
         other = verdicts(row, changed, thorough=True)
         # Without estimates, a smaller count could excuse any result that is too good.
@@ -203,11 +201,11 @@ def _chosen(rows: Sequence[Row], options: Mapping[str, list[Definition]]) -> dic
     hard = [
         row for row in rows if Outcome.UNSURE in (v.outcome for v in verdicts(row, first).values())
     ]
-    chosen = {heading: first[heading] for heading in likely if not likely[heading][1:]}
-    order = sorted((h for h in likely if h not in chosen), key=lambda each: len(likely[each]))
-    for heading in order + order:  # the second time, beside all the others
+    chosen: Definitions = {}
+    # The columns with least doubt come first, and then each once more beside all the others.
+    for heading in 2 * sorted(likely, key=lambda each: len(likely[each])):
         trials = [chosen | {heading: each} for each in likely[heading]]
-        chosen = min(trials, key=lambda trial: misfit(trial, hard))
+        chosen = min(trials, key=lambda trial: misfit(trial, hard)) if trials[1:] else trials[0]
     chosen = min(first, first | chosen, key=misfit)
     for heading, (ours, *_) in options.items():
         if chosen[heading] is not ours:

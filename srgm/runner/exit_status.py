@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from srgm.text import printable
 
 # A polite kill, and a terminal that is closed. Both end a command as Ctrl-C does.
-_ENDING = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-
+_ENDING = ("SIGTERM", "SIGHUP")
 _LINES_OF_SOURCE = 5
 _LINES_OF_MESSAGE = 6
 _LIBRARY_VALUE_ERRORS = {"DataError", "JSONDecodeError", "TOMLDecodeError"}
@@ -56,8 +55,8 @@ def exit_status(action: Callable[[], int | None], *, show_cell: bool = False) ->
         sys.stdout.reconfigure(errors="backslashreplace")
     earlier = {
         number: signal.signal(number, signal.default_int_handler)
-        for number in _ENDING
-        if signal.getsignal(number) != signal.SIG_IGN  # as nohup leaves SIGHUP
+        for number in signal.Signals
+        if number.name in _ENDING and signal.getsignal(number) != signal.SIG_IGN  # as under nohup
     }
     try:
         return action() or 0

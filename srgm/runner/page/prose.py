@@ -50,8 +50,7 @@ def typeset(html: str) -> str:
 
 
 class _Renderer(IPythonRenderer):
-    def block_math(self, body: str) -> str:
-        return _formula(body)
+    block_math = staticmethod(_formula)
 
     def inline_math(self, body: str) -> str:
         return _formula(body, display=False)
