@@ -14,7 +14,7 @@ from pathlib import Path
 from srgm import cli
 from srgm.runner.delivery import find_notebook
 from srgm.runner.execution import as_file, read_notebook, run_notebook
-from srgm.runner.exit_status import exit_status
+from srgm.runner.exit_status import NotebookError, exit_status
 from srgm.runner.page import render_page
 from srgm.runner.reproduction import MARK, REPORT, gathered
 from srgm.saving import VARIATION, Files, files_in, replace_files, unused_name
@@ -131,7 +131,14 @@ def analyze(_: list[Path]) -> None:
     sys.exit(cli.main(["analyze", *options, "--", data]))
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """A notebook of the project's that refuses its input is broken, so its cell is shown."""
     tasks = {task.__name__: task for task in (execute, report, publish, check, refresh, analyze)}
-    paths = [Path(argument) for argument in sys.argv[2:]]
-    sys.exit(exit_status(lambda: tasks[sys.argv[1]](paths), show_cell=True))
+    try:
+        tasks[sys.argv[1]]([Path(argument) for argument in sys.argv[2:]])
+    except NotebookError as error:
+        sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    sys.exit(exit_status(main))

@@ -10,6 +10,7 @@ from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 from srgm import Model, fit
 from srgm.failures import Array, Failures
@@ -18,10 +19,7 @@ from srgm.fitting.likelihood import log_likelihoods
 from srgm.text import listed
 
 _COUNTING_POINTS = ("MSE", "RMSE", "MAE", "R2", "adjusted R2")  # which one more point changes
-# A criterion is inverted on a grid in the arsinh of its sum, which is refined to 1e-13.
-_REACH = 100.0
-_STEPS = 700
-_ROUNDS = 6
+_REACH = 100  # a criterion is inverted in the arsinh of its sum, up to this: a sum of 1e43
 
 # The ways of fitting. "gaps" takes each failure time as the end of an interval of its own.
 METHODS = {
@@ -152,15 +150,17 @@ class Definition:
         return replace(self, extra=extra) if ours.counts_parameters else self
 
     def sum_for(self, value: float, x: Terms) -> float:
-        """The sum, or the -ln L, at which the criterion has this value on the data of `x`."""
-        ends = [-_REACH if "loglik" in self.rests_on else 0, _REACH]
-        for _ in range(_ROUNDS):
-            u = np.linspace(ends[0], ends[1], _STEPS)
-            sums = np.sinh(u)
-            values = self.function(_Sum(x.t, x.y, sums, x.k + self.extra, -sums, x.data))
-            nearest = np.fmin(np.abs(values - value), np.inf).argmin()
-            ends = u.take([nearest - 1, nearest + 1], mode="clip").tolist()
-        return float(sums[nearest])
+        """The sum, or the -ln L, at which the criterion comes nearest this value on `x`'s data."""
+
+        def miss(u: float) -> float:
+            total = np.sinh(u)
+            return self.function(_Sum(x.t, x.y, total, x.k + self.extra, -total, x.data)) - value
+
+        ends = -_REACH if "loglik" in self.rests_on else 0, _REACH
+        try:
+            return np.sinh(brentq(miss, *ends))
+        except ValueError:  # no sum gives it, as none gives an R2 above 1
+            return np.sinh(min(ends, key=lambda u: abs(miss(u))))
 
 
 def definitions_of(name: str, split: Split, predicts: bool = False) -> list[Definition]:

@@ -1,7 +1,7 @@
 """The findings of a check. findings.jinja puts them in neutral sentences, for a review."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,14 +12,13 @@ from srgm.fitting.criteria import CRITERIA
 from srgm.text import listed, many
 
 from .cells import number
-from .definitions import METHODS, Definition
+from .definitions import METHODS
+from .row import Definitions
 from .verdicts import UNKNOWN
 
 AT_BEST = "it is the value at the best fit"
 
 _MOST_OF_A_ROW = 0.7  # if this share of its results differ, a row gets one sentence
-
-Records = Sequence[Mapping[str, Any]]  # as in the ledger's attrs
 
 
 @dataclass(eq=False)
@@ -45,10 +44,10 @@ class Entry:
         return f"printed {self.printed}"
 
 
-def findings(entries: Sequence[Entry], rows: Records, method: str, wins: Records) -> list[str]:
+def findings(entries: list[Entry], rows: list[dict], method: str, wins: list[dict]) -> list[str]:
     """The tally, then what differs, what was assumed, what refitting shows and what was left."""
 
-    def cells(some: Sequence[Entry]) -> str:
+    def cells(some: list[Entry]) -> str:
         """As in "MSE and PP of GO; AIC of DS and IS". Whole columns go by their names alone."""
         columns = _grouped(some, lambda entry: entry.quantity)
         if sum(entry.quantity in columns for entry in entries) == len(some):
@@ -98,9 +97,7 @@ _WORDING.filters.update(
 )
 
 
-def winners(
-    entries: Sequence[Entry], columns: Mapping[str, Definition], method: str
-) -> list[dict[str, Any]]:
+def winners(entries: list[Entry], columns: Definitions, method: str) -> list[dict[str, Any]]:
     """For the model that is best by what was minimised, and the one that is best most often.
 
     Each gets a dictionary for every column that it wins as printed: its `name`, the `criterion`,
@@ -140,5 +137,5 @@ def winners(
     return [win for win in wins if win["name"] in followed]
 
 
-def _least(losses: Mapping[Entry, float]) -> list[Entry]:
+def _least(losses: dict[Entry, float]) -> list[Entry]:
     return [cell for cell, loss in losses.items() if loss == min(losses.values())]

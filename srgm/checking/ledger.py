@@ -98,7 +98,7 @@ def check(
         for n, line in enumerate(printed)
         if len(names.models(line.name)) == 1
     }
-    columns, verdicts = judge(list(rows.values()), options, split)
+    columns, verdicts = judge(rows.values(), options, split)
     entries: list[Entry] = []
     summaries = []
     for n, line in enumerate(printed):

@@ -4,7 +4,7 @@ An accusation needs proof: a result can only be out of line in a column that is 
 table that shows the data to be the author's. Agreement that chance could give shows neither.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable
 from enum import IntEnum
 from itertools import combinations
 from typing import NamedTuple
@@ -115,7 +115,7 @@ def verdicts(row: Row, columns: Definitions, thorough: bool = False) -> Verdicts
     return {result: verdict(result) for result in results}
 
 
-def _largest_groups(row: Row, near: Sequence[Result]) -> list[set[Result]]:
+def _largest_groups(row: Row, near: list[Result]) -> list[set[Result]]:
     """The largest groups of the results that one curve can give; or all and none, if unknown."""
 
     def merit(group: set[Result]) -> tuple[int, int]:
@@ -157,7 +157,7 @@ def final_verdicts(row: Row, columns: Definitions) -> Verdicts:
 
 
 def judge(
-    rows: Sequence[Row], options: Mapping[str, list[Definition]], split: Split
+    rows: Collection[Row], options: dict[str, list[Definition]], split: Split
 ) -> tuple[Definitions, dict[Row, Verdicts]]:
     """The definition of each column that is understood, and each row's verdicts.
 
@@ -184,14 +184,14 @@ def judge(
     return known, found
 
 
-def _chosen(rows: Sequence[Row], options: Mapping[str, list[Definition]]) -> dict[str, Definition]:
+def _chosen(rows: Collection[Row], options: dict[str, list[Definition]]) -> dict[str, Definition]:
     """For each column, the definition that gives most of it.
 
     Coarse estimates can give a column under several definitions, though not together with the
     other columns. So in the rows that leave a doubt, such columns are brought in one at a time.
     """
 
-    def misfit(columns: Definitions, some: Sequence[Row] = rows) -> int:
+    def misfit(columns: Definitions, some: Collection[Row] = rows) -> int:
         """Each variant must earn its place."""
         variants = {each.variant for each in columns.values() if each.variant}
         return len(variants) + sum(distance(verdicts(row, columns)) for row in some)
@@ -213,7 +213,7 @@ def _chosen(rows: Sequence[Row], options: Mapping[str, list[Definition]]) -> dic
     return chosen
 
 
-def _likely(heading: str, options: list[Definition], rows: Sequence[Row]) -> list[Definition]:
+def _likely(heading: str, options: list[Definition], rows: Collection[Row]) -> list[Definition]:
     """The definitions under which most of a column is within reach, as seen without a search."""
     counts = {
         each: sum(
@@ -268,7 +268,7 @@ def _is_understood(
     )
 
 
-def _follows_gaps(rows: Sequence[Row], columns: Definitions) -> bool:
+def _follows_gaps(rows: Collection[Row], columns: Definitions) -> bool:
     """Whether the likelihood that was maximised takes each failure time as an interval of its own.
 
     A column of that likelihood shows it. If there is none, the rows show which optimum they are.

@@ -45,11 +45,11 @@ class NotebookError(Exception):
         )
 
 
-def exit_status(action: Callable[[], int | None], *, show_cell: bool = False) -> int:
+def exit_status(action: Callable[[], int | None]) -> int:
     """Do `action`, and return its status or 0.
 
     Bad input gives 2, a broken notebook 1, and an interruption 130. A notebook that refuses its
-    input ends like any bad input, unless `show_cell` is set.
+    input ends like any bad input.
     """
     if isinstance(sys.stdout, io.TextIOWrapper):  # A Windows pipe has no "−", for one.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -61,7 +61,7 @@ def exit_status(action: Callable[[], int | None], *, show_cell: bool = False) ->
     try:
         return action() or 0
     except NotebookError as error:
-        if error.is_bad_input and not show_cell:
+        if error.is_bad_input:
             # Any other ValueError may be a slip in an edited notebook, so its place is given.
             place = f"\n({error.kind} in {error.notebook}, cell [{error.cell}])"
             return _complain(error.message + ("" if error.kind == "DataError" else place), 2)

@@ -50,7 +50,8 @@ def typeset(html: str) -> str:
 
 
 class _Renderer(IPythonRenderer):
-    block_math = staticmethod(_formula)
+    def block_math(self, body: str) -> str:
+        return _formula(body)
 
     def inline_math(self, body: str) -> str:
         return _formula(body, display=False)
