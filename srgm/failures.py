@@ -143,13 +143,19 @@ class Failures(Shown):
         _refuse(np.diff(ends, prepend=0) <= 0, ends, "time", why)
         if not hasattr(covariates := {} if covariates is None else covariates, "keys"):
             raise DataError('covariates must have names, as in {"testers": [3, 3, 2]}')
-        labels["effort"] = None if effort is None else _numbers(effort, "effort", size)
-        labels["fixes"] = None if fixes is None else _whole(fixes, "number of fixes", size)
-        labels["covariates"] = {
-            str(name): _numbers(values, f"value of {name!r}", size, signed=True)
-            for name, values in covariates.items()
-        }
-        data = cls("counts", ends, counts, float(ends[-1]), **labels)
+        data = cls(
+            "counts",
+            ends,
+            counts,
+            float(ends[-1]),
+            effort=None if effort is None else _numbers(effort, "effort", size),
+            fixes=None if fixes is None else _whole(fixes, "number of fixes", size),
+            covariates={
+                str(name): _numbers(values, f"value of {name!r}", size, signed=True)
+                for name, values in covariates.items()
+            },
+            **labels,
+        )
         return data if trust_times else _checked(data)
 
     @classmethod
@@ -335,12 +341,12 @@ def _checked(data: Failures) -> Failures:
 
 
 def _bugs_until(bugs: pd.DataFrame, end: float) -> pd.DataFrame:
-    later = bugs["resolved_time"] >= end
-    closed = ~bugs["open"].fillna(True)
+    later = bugs.resolved_time >= end
+    told = bugs.open.fillna(True) | bugs.resolved_time.notna()  # else closed on an unknown day
     return bugs.assign(
-        open=bugs["open"].mask(closed & bugs["resolved_time"].isna()).mask(later, True),
-        resolved=bugs["resolved"].mask(later),
-        resolved_time=bugs["resolved_time"].mask(later),
+        open=bugs.open.where(told).mask(later, True),
+        resolved=bugs.resolved.mask(later),
+        resolved_time=bugs.resolved_time.mask(later),
     )
 
 
@@ -371,5 +377,5 @@ def _whole(values: ArrayLike, what: str, size: int = 0) -> NDArray[np.int64]:
 
 def _refuse(wrong: NDArray[np.bool_], values: NDArray[Any], what: str, why: str) -> None:
     if wrong.any():
-        row = int(wrong.argmax())
+        row = wrong.argmax()
         raise DataError(f"row {row + 1}: the {what} {values[row]:g} {why}")

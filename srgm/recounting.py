@@ -1,13 +1,12 @@
 """The same failures counted another way: by their own dates, by effort, in blocks, or in part."""
 
-import math
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
+from scipy.ndimage import median_filter
 
 from .errors import DataError
 from .failures import Array, Failures
@@ -20,7 +19,7 @@ _MOST_DAYS = 70  # a list of bugs that spans more is counted by week
 _BULK = 3  # a day that stands out over so many times as far as the third is a bulk filing
 _LEAST_BUGS = 10  # in such a day
 _LEAST_DAYS = 6  # with bugs, to tell it
-_NEAR = 7  # days with bugs, on either side, that show what is usual
+_AROUND = 15  # days with bugs, itself in their middle, that show what is usual for a day
 _RECENT_DAYS = 28  # or the last eighth of the time, if that is less
 _CELLS = 1000  # for a forecast, failure times are first counted in this many cells
 _TYPING = 61 / 86400  # days: nobody keeps up a bug a minute
@@ -50,8 +49,7 @@ def bulk_filings(data: Failures) -> list[Bulk]:
     days, sizes = np.unique(times // 1, return_counts=True)
     if len(days) < _LEAST_DAYS:
         return []
-    around = sliding_window_view(np.pad(sizes, _NEAR, "reflect"), 2 * _NEAR + 1)
-    usual = np.sort(around)[:, _NEAR]
+    usual = median_filter(sizes, _AROUND, mode="mirror")
     height = sizes / (usual + 1)
     stands_out = height > _BULK * max(sorted(height)[-3], 1)
     timed = np.ptp(times % 1) > _TYPING  # the dates have times of day
@@ -72,8 +70,13 @@ def by_own_dates(data: Failures, outbreaks: bool = True) -> Failures:
     """
     if (times := _own_times(data)) is None:
         return data
-    left_out = (one for one in bulk_filings(data) if not (outbreaks and one.may_be_outbreak))
-    times = np.delete(times, [place for one in left_out for place in one.extra])
+    extra = [
+        place
+        for _, places, may_be_outbreak in bulk_filings(data)
+        if not (outbreaks and may_be_outbreak)
+        for place in places
+    ]
+    times = np.delete(times, extra)
     edges = np.append(np.arange(0, data.end, 1 if data.end <= _MOST_DAYS else WEEK), data.end)
     return Failures("counts", edges[1:], np.histogram(times, edges)[0], data.end)
 
@@ -100,7 +103,7 @@ def blocks(data: Failures, most: int) -> tuple[Array, Array]:
     Blocks are whole intervals, or for failure times equal spans of time.
     """
     if data.kind == "counts":
-        last = np.flip(np.arange(len(data))[:: -math.ceil(len(data) / most)])
+        last = np.flip(np.arange(len(data))[:: -len(data) // most])
         ends = data.time[last]
         totals = data.cumulative[last]
     else:

@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srgm import DataError
-
 from . import roles
 from .clock import stamps
 from .grid import quote, series
@@ -71,8 +69,6 @@ def keep_bugs(table: Table) -> pd.Series:
         # In a spreadsheet, a link may lead to the bug's fix.
         if column.heading in TRACKERS["links"] and table.names:
             table.leave_out(column.says("pull_request"), "as pull requests")
-    if table.frame.empty:
-        raise DataError("every record is a pull request, not an issue")
     _merge_copies(table)
     unmarked = _leave_out_other_work(table)
     for column in table.field("resolution") + table.field("state") + table.field("labels"):
@@ -135,14 +131,12 @@ def _leave_out_other_work(table: Table) -> pd.Series:
         if column.has("category") and not names:
             continue  # it may name parts of the product, such as "Tasks"
         if names and column in marking:
-            # A tracker's types of work are no bugs unless they say so. A bare "Type" may as well
-            # sort the bugs, into logic, interface and so on.
-            typed = column.has("issue issuetype work tracker item task story ticket")
             akin = _marked(column, "bug bug_like")[0]
             work = _marked(column, "work side_work")[0] & ~akin
             doubtful = ~(akin | work | told)
             labelled = doubtful & column.joined.str.contains(r"\w")
-            if typed or (column in labels and sum(labelled) <= LABELLED_PER_BUG * sum(bug)):
+            in_use = column in labels and sum(labelled) <= LABELLED_PER_BUG * sum(bug)
+            if column.is_type_of_work or in_use:
                 unmarked = unmarked | labelled
             if any(doubtful := doubtful & ~unmarked):
                 table.warn(
@@ -152,8 +146,6 @@ def _leave_out_other_work(table: Table) -> pd.Series:
                 )
         other = other | (work & ~bug & ~told)
         told = told | work | bug
-    if other.all():
-        raise DataError("every row is a story, a task or the like", all_types=COUNT_THEM)
     table.leave_out(
         other,
         f"as stories, tasks or other work ({other.sum():,} of {len(other):,})",
@@ -235,7 +227,7 @@ def _by_states(
         if column.sample:
             told = column.cells.map(cache(partial(_state, column)))
             # "Open" may also head a number of days.
-            if not plain.count() and (told.count() or not column.has("open FIXED done")):
+            if not plain.count() and (told.count() or not column.is_flag):
                 sources["open"] = column
             plain = np.fmax(plain, told)  # open if any column says so
     # A tracker may have the column of dates, and close its bugs without filling it in.
@@ -278,7 +270,7 @@ def _state_in_words(cell: str) -> float:
 
 def _state(column: Column, cell: str) -> float:
     # Bugzilla's is_open, Redmine's is_closed, or a column called Fixed.
-    if column.has("open FIXED done") and says(cell, "yes no"):
+    if column.is_flag and says(cell, "yes no"):
         return OPEN if says(cell, "yes") == column.has("open") else CLOSED
     if not (closed := column.table.options.closed):
         return _state_in_words(cell)
@@ -323,7 +315,7 @@ def _tell_of_fields(table: Table, sources: dict[str, Column]) -> None:
     table.note(f"Each bug keeps these: {kept}.", "bug fields")
     strange = [
         c
-        for c in table.of(has="is_strange")
+        for c in table.named("is_strange")
         if c.kind in ("text", "date") and c not in sources.values()
     ]
     lacking = [

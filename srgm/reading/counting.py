@@ -10,7 +10,8 @@ from srgm import DataError, Failures, odd_times
 from srgm.text import many, of_kind
 
 from . import bugs, tallies
-from .clock import Clock, Dates, later, stamps
+from .clock import Clock, stamps
+from .dates import Dates, later
 from .grid import check, quote, series
 from .spellings import DAY
 from .table import Table, direction, misplaced
@@ -18,11 +19,12 @@ from .table import Table, direction, misplaced
 MOST_DAYS = {"day": 70, "week": 730}  # the longest span that each period is chosen for
 BRIEF = 3 * DAY  # failure times within so short a span are not counted by day
 MOST_LISTED = 50  # rows in an offer to leave them out
+OUTSIDE = "as outside the time observed, from the start to the end or today"
 
 
 def count(table: Table) -> Failures:
     """The failure data in a table whose columns have their roles."""
-    clock = Dates(table) if table.dated else Clock(table)
+    clock = (Dates if table.dated else Clock)(table)
     # pysrat's rows: `fault` failures within the interval, and `indicator` for one at its end.
     for flag in table.matching("indicator"):
         if table.dated or flag in (table.clock, *table.failures):
@@ -54,17 +56,19 @@ def _sort(table: Table, clock: Clock) -> pd.Series:
 
 def _count_periods(table: Table, clock: Any) -> Failures:
     """A row for each period, with its count or its running total."""
-    counts, running = tallies.read_counts(table, _sort(table, clock))
+    counts = tallies.read_counts(table, _sort(table, clock))
     times = clock.times.reindex(counts.index)
-    beside, effort, fixes = tallies.read_beside(table, counts.fillna(0), running)
-    tallies.check_repeats(table, times, counts, running or table.holds("counts"))
+    beside, effort, fixes = tallies.read_beside(table, counts.fillna(0))
+    tallies.check_repeats(table, times, counts)
     if counts.hasnans:
         times = times.where(counts.notna()).bfill()
     marks = times.drop_duplicates(keep="last")
     # A row of 0 at 0 only marks the start.
     if 0 in marks.values and len(marks) > 1 and not counts[times == 0].any():
         marks = marks[marks != 0]
-    begins, ends = (times.map(side.set_axis(marks)) for side in clock.periods(marks))
+    begins, ends = clock.periods(marks)
+    if len(marks) < len(times):  # rows that share a time share its period
+        begins, ends = (times.map(side.set_axis(marks)) for side in (begins, ends))
     first = begins.min()
     last = ends.max()
     span = clock.span
@@ -72,8 +76,9 @@ def _count_periods(table: Table, clock: Any) -> Failures:
     _check_times(clock, marks[(ends > origin) & (begins < (clock.end or np.inf))], origin)
     end = _until_today(clock, clock.end or last, begins[counts > 0])
     # There were no failures between the rows and the start or the end that is given.
-    edges = np.union1d(ends, [first if span else origin, *clock.edges(last, max(end, last), span)])
-    if span and not running and any(begins > ends.shift()):
+    beyond = clock.edges(last, end, span) if end > last else []
+    edges = np.union1d(ends, [first if span else origin, *beyond])
+    if span and not table.running and any(begins > ends.shift()):
         missing = np.setdiff1d(clock.edges(first, last, span), ends)
         edges = np.union1d(edges, missing)
         days = stamps(later(missing, span, -1))
@@ -88,12 +93,9 @@ def _count_periods(table: Table, clock: Any) -> Failures:
         ends = ends.mask((begins < end) & (ends > end), end)
     edges = edges[(edges > origin) & (edges <= end)]
     kept = ends.between(origin, end, "right")
-    _keep(table, kept)
-    if (period := table.options.period) not in ("", span):
-        if span != "day":
-            raise DataError(f"counting by {period} needs a row for each day or each bug")
-        span = period
-        edges = clock.edges(origin, edges[-1], period)
+    table.leave_out(~kept, OUTSIDE)
+    if (span := clock.counted_by()) != clock.span:
+        edges = clock.edges(origin, edges[-1], span)
     places = edges.searchsorted(ends[kept])
 
     def added(values: Any) -> Any:
@@ -116,10 +118,10 @@ def _count_rows(table: Table, clock: Any) -> Failures:
     dated = table.dated
     start = clock.start
     end = clock.end
-    if table.options.effort.lower() not in ("", "none"):
+    if table.effort:
         raise DataError("effort needs a table with a row for each period, not for each failure")
     unmarked = bugs.keep_bugs(table)
-    listed = dated or table.of(has="DESCRIBES_BUG") or table.options.fields
+    listed = dated or table.named("DESCRIBES_BUG") or table.options.fields
     if listed:
         described, latest = bugs.describe(table, clock)
     table.leave_out(
@@ -131,7 +133,7 @@ def _count_rows(table: Table, clock: Any) -> Failures:
     )
     marks = _sort(table, clock)
     origin = marks.min() // DAY * DAY if dated else 0
-    span = ""
+    span = clock.counted_by()
     middle = 0.0
     if clock.numbered and (table.lists_bugs or table.clock.kind == "label"):
         check(marks.max(), "rows")
@@ -150,10 +152,12 @@ def _count_rows(table: Table, clock: Any) -> Failures:
     kept = times.between(origin, last, "left" if midnight else "both")
     # By the file's own clock, a bug so near may lie within the day that was given.
     near = dated and clock.converted and any(times[~kept].between(origin - DAY / 2, last + DAY / 2))
-    _keep(table, kept, near)
+    table.leave_out(~kept, f"{OUTSIDE}{', in UTC' if near else ''}", warn=near)
     if not end:
         table.note("Observation ends with the last failure.", end="if it went on")
-    times, span = times[kept], _period(table, clock, times, last - origin) if dated else span
+    if span == "day" and not table.options.period:
+        span = _period(table, times, last - origin)
+    times = times[kept]
     labels = clock.labels(origin, span)
     if span:
         edges = np.append(origin, clock.edges(origin, last, span))
@@ -179,25 +183,11 @@ def _count_rows(table: Table, clock: Any) -> Failures:
     )
 
 
-def _keep(table: Table, kept: pd.Series, near: object = False) -> None:
-    if not kept.any():
-        raise DataError("no row lies between the start and the end, which is today at the latest")
-    table.leave_out(~kept, f"as outside the time observed{', in UTC' if near else ''}", warn=near)
-
-
-def _period(table: Table, clock: Clock, times: pd.Series, length: float) -> str:
-    """The period by which dated bugs are counted; empty if their own times are kept."""
-    period = table.options.period
-    column = table.clock
-    if clock.span != "day":
-        if period not in ("", clock.span):
-            raise DataError(
-                f"bugs that are dated only by {clock.span} cannot be counted by {period}"
-            )
-        return clock.span
-    timed = column.is_failure_time and (times % DAY).any()
-    if period or (timed and length <= BRIEF + times.min() % DAY):
-        return period
+def _period(table: Table, times: pd.Series, length: float) -> str:
+    """The period that suits bugs dated over this `length`; empty if their own times are kept."""
+    timed = table.clock.is_failure_time and (times % DAY).any()
+    if timed and length <= BRIEF + times.min() % DAY:
+        return ""
     return next((name for name, most in MOST_DAYS.items() if length <= most * DAY), "month")
 
 
@@ -234,9 +224,11 @@ def _check_times(clock: Clock, marks: pd.Series, origin: float) -> None:
     if table.failures and not direction(marks.index) and 2 * min(gaps) < np.median(gaps):
         row = misplaced(marks.sort_index())
         if direction(marks.index.drop(row)):
-            finding = "it is out of order, and splits another row's period"
             table.warnings.append(
-                odd_times.advice(f"Odd time in {named(marks.index == row)}: {finding}")
+                odd_times.advice(
+                    f"Odd time in {named(marks.index == row)}: it is out of order, and splits "
+                    "another row's period"
+                )
             )
 
 

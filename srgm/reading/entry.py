@@ -11,7 +11,7 @@ from srgm import DataError, Failures
 from srgm.odd_times import DOUBT
 from srgm.text import of_kind, printable
 
-from . import bugs, counting, files, layout, roles
+from . import bugs, counting, files, header, layout, roles, sifting
 from .grid import Grid, NoData, check, quote, series
 from .options import Options
 from .table import Table
@@ -104,11 +104,10 @@ def read(
     >>> data.fixes.tolist(), data.effort_name
     ([4, 6, 5], 'Testers')
     """
-    given = dict(locals())
     file = Path(path)
     place = printable(file.name or "the file")
     try:
-        options = Options(given)
+        options = Options(locals())
         sheets = files.sheets(file, options.separator)
         title, rivals = _choose(sheets, options)
         name = f"{file.stem}, {title}" if len(sheets) > 1 else file.stem
@@ -126,7 +125,7 @@ def read(
     except DataError as error:
         raise DataError(f"{place}: {error.cause}", **error.offers) from None
     if not data.total:
-        grid.warn("The data hold no failures at all.")
+        grid.warn("The data hold no failures at all.", "no failures")
     for sentence in grid.warnings:
         warnings.warn(f"{place}: {sentence}", UserWarning, stacklevel=2)
     return replace(
@@ -141,16 +140,15 @@ def read(
 def _read_grid(grid: Grid, options: Options) -> Failures:
     options.end = options.end or grid.end
     table = Table(grid, options)
-    layout.find_names(table)
+    header.find_names(table)
     size = len(table.frame)
     layout.fill_merged(table)
-    layout.exclude(table)
+    sifting.exclude(table)
     layout.stack_blocks(table)
     roles.classify(table)
     layout.flatten(table)
-    roles.classify(table)
     roles.assign(table)
-    layout.tidy(table)
+    sifting.tidy(table)
     check(len(table.frame), "rows")
     if table.clock_parts:
         layout.join_parts(table)
@@ -184,7 +182,7 @@ def _merit(grid: Grid, options: Options) -> int:
     merit = 1
     try:
         table = Table(grid, options)
-        layout.find_names(table)
+        header.find_names(table)
         merit = 2
         roles.classify(table)
         roles.assign(table)

@@ -23,19 +23,19 @@ ENCODINGS = (
     "euc_jis_2004 gb18030 big5hkscs cp949 ascii"
 )
 FENCE = re.compile(r"```(?:(?<=\A```)\w*|(?=\s*\Z))")
-JSON = re.compile(r'(?:\s|//[^\n]*\n|```\w*)*+(?:\{\s*["}\']|\[\s*[\[\]{"\d-])')
-MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|rss)", re.IGNORECASE)
-DECLARED = re.compile(r'"?sep=([\t;|,])"?[,;]*(?=\n)', re.IGNORECASE)
+JSON = r'(?:\s|//[^\n]*\n|```\w*)*+(?:\{\s*["}\']|\[\s*[\[\]{"\d-])'
+MARKUP = r"(?i)\s*<(\?xml|!doctype|html|table|rss)"
+DECLARED = r'(?i)"?sep=([\t;|,])"?[,;]*(?=\n)'
 # The separator is told from the top of the file, with quoted text aside: a stack trace has more
 # tabs than its table has commas.
-QUOTED = re.compile(r'(?<![^\t;|,\n]) *+"(?:[^"]++|"")*+"?')
+QUOTED = r'(?<![^\t;|,\n]) *+"(?:[^"]++|"")*+"?'
 SAMPLE_SIZE = 500_000
 SAMPLE_LINES = 30
 SAMPLE_WIDTH = 2_000
 SPACED = re.compile(r" *\d[\d.,/-]*((?<!,) +\d[\d.,]*)+ *")
 WITH_COMMA = re.compile(r" *(\d{1,3}([.,]\d{3})*([.,]\d+)?|\d+(,\d+)?) *")
 # In a table lined up with spaces, a single space lies within a name.
-LINED_UP = re.compile(r'(?m)^[^\d"\n].*  .*')
+LINED_UP = r'(?m)^[^\d"\n].*  .*'
 
 
 def sheets(path: Path, separator: str = "") -> dict[str, Callable[[], Grid]]:
@@ -46,11 +46,9 @@ def sheets(path: Path, separator: str = "") -> dict[str, Callable[[], Grid]]:
 
         return workbooks.sheets(path.read_bytes())
     text = text.replace("\ufeff", "")  # files that were joined have a byte order mark at each joint
-    if not text.strip():
-        raise DataError("the file is empty")
-    if MARKUP.match(text):
+    if re.match(MARKUP, text):
         raise DataError("this is HTML or XML: export the table as CSV, xlsx or JSON")
-    if JSON.match(text) and not separator:
+    if re.match(JSON, text) and not separator:
         try:
             return json_records.sheets(FENCE.sub("", text))
         except DataError:
@@ -88,41 +86,47 @@ def text_of(path: Path) -> str | None:
 def _delimited(text: str, separator: str) -> Grid:
     """The cells of CSV and its relatives. The fences of a Markdown block become blank rows."""
     text = FENCE.sub("", re.sub("\r\n?", "\n", text)).replace("\0", "").rstrip("\n\x1a")
-    if declared := DECLARED.match(text):
+    if declared := re.match(DECLARED, text):
         text = text[declared.end() :]
         separator = separator or declared[1]
     separator = separator or _separator(text)
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
-        text = LINED_UP.sub(lambda names: '"' + re.sub("  +", '" "', names[0]) + '"', text)
-    grid = Grid(
-        [], f"text, parted by {separator or 'lines'!r}", separator=separator, size=len(text)
-    )
+        text = re.sub(LINED_UP, lambda names: '"' + re.sub("  +", '" "', names[0]) + '"', text)
     read = partial(csv.reader, delimiter=separator or "\0", skipinitialspace=True)
     reader = read(io.StringIO(text))
+    lines = {1: 1}
     limit = csv.field_size_limit(LIMITS["bytes"])
     try:
-        for number, row in enumerate(islice(reader, LIMITS["rows"] + SPARE_ROWS + 1), 1):
-            grid.cells.append(tuple(map(str.strip, row)))
-            if reader.line_num > number:
-                grid.lines[number + 1] = reader.line_num + 1
-        check(len(grid.cells) - SPARE_ROWS, "rows")
+        rows = [
+            tuple(map(str.strip, row)) for row in islice(reader, LIMITS["rows"] + SPARE_ROWS + 1)
+        ]
+        check(len(rows) - SPARE_ROWS, "rows")
         # Text after a closing quote is harmless within a line, but not where it ends a stray one.
-        line = 1
-        for _ in (reader := read(io.StringIO(text), strict=True)) if grid.lines else ():
-            line = reader.line_num + 1
+        if reader.line_num > len(rows):
+            reader = read(io.StringIO(text), strict=True)
+            for following, _ in enumerate(reader, 2):
+                lines[following] = reader.line_num + 1
     except csv.Error:
-        raise DataError(f"line {line}: a quotation mark is not closed as CSV needs") from None
+        raise DataError(
+            f"line {lines[len(lines)]}: a quotation mark is not closed as CSV needs"
+        ) from None
     finally:
         csv.field_size_limit(limit)
-    return grid
+    return Grid(
+        rows,
+        f"text, parted by {separator or 'lines'!r}",
+        separator=separator,
+        lines=lines,
+        size=len(text),
+    )
 
 
 def _separator(text: str) -> str:
     """What parts the cells; nothing for a single column."""
-    top = QUOTED.sub("q", text[:SAMPLE_SIZE]).strip().split("\n")[:SAMPLE_LINES]
+    top = re.sub(QUOTED, "q", text[:SAMPLE_SIZE]).strip().split("\n")[:SAMPLE_LINES]
     lines = [line[:SAMPLE_WIDTH] for line in top]
-    dialect = clevercsv.Detector().detect("\n".join(lines), delimiters=_allowed_marks(lines))
+    dialect = clevercsv.Detector().detect("\n".join(lines), _allowed_marks(lines))
     return getattr(dialect, "delimiter", "")
 
 

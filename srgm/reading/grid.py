@@ -36,7 +36,7 @@ class Grid:
     Blank rows are kept, so that each has the number that users see, from 1.
     """
 
-    cells: list[Sequence[str]]
+    cells: Sequence[Sequence[str]]
     format: str
     names: Sequence[str] = ()  # of the columns, where the format gives them apart from the rows
     noun: str = "row"

@@ -10,7 +10,7 @@ from typing import Any
 
 from srgm import DataError
 
-from .grid import SPARE_ROWS, Exact, Grid, NoData, check, quote
+from .grid import SPARE_ROWS, Exact, Grid, check, quote
 from .words import TRACKERS
 
 VALUE = re.compile(r"\S")
@@ -90,8 +90,10 @@ def _documents(text: str) -> list[Any]:
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     made = dict(pairs)
-    if len(made) < len(pairs) and any(made[key] != value for key, value in pairs):
-        raise DataError("a JSON object gives two values for one key")
+    if len(made) < len(pairs):
+        for key, value in pairs:
+            if made[key] != value:
+                raise DataError(f"a JSON object gives two values for {quote(key)}")
     return made
 
 
@@ -153,8 +155,6 @@ def _lists_records(value: Any) -> Any:
 
 def _grid(records: list[Any]) -> Grid:
     check(len(records) - SPARE_ROWS, "rows")
-    if not records:
-        raise NoData("the JSON holds no records")
     # GraphQL gives null for a record that may not be seen.
     if not all(isinstance(record, dict | None) for record in records):
         rows = [row if isinstance(row, list) else [row] for row in records]
@@ -163,8 +163,7 @@ def _grid(records: list[Any]) -> Grid:
     names = [*dict.fromkeys(chain(*flat))]
     if len(names) * len(flat) > FREE_CELLS + CELLS_PER_VALUE * sum(map(len, flat)):
         raise DataError("the JSON makes no table: its records share too few keys")
-    columns = ([_text(one.get(name)) for one in flat] for name in names)
-    return Grid([*zip(*columns, strict=True)], "JSON", names, "record")
+    return Grid([tuple(map(_text, map(one.get, names))) for one in flat], "JSON", names, "record")
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:

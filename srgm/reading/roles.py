@@ -28,7 +28,7 @@ def classify(table: Table) -> None:
             if parts[1].nunique() == 1:  # as in "2.5 h"
                 table.frame[column.place] = parts[0].fillna(column.cells)
                 column.unit = UNITS[parts[1].dropna().max().lower()]
-        column.kind = column.kind or _kind(column)
+        column.kind = _kind(column)
         if column.kind == "label" and column.unit in ("", "periods"):
             column.unit = max(label(cell).unit for cell in column.sample) or column.unit
         column.rank = _rank(column)
@@ -42,7 +42,7 @@ def _kind(column: Column) -> str:
     def kind(cell: str) -> str:
         written = as_date(cell, column.unit) if column.may_be_date else cell
         if not is_number(written) and is_date(written):
-            return "text" if column.has("version versions release build") else "date"  # 2.9.12
+            return "text" if column.is_version else "date"  # 2.9.12
         if is_number(cell):
             return "number"
         word, _, unit = label(cell)
@@ -70,35 +70,39 @@ def _rank(column: Column) -> int:
 
 def is_vague(table: Table) -> bool:
     """Whether there are only periods or effort, and no word of failures or bugs."""
-    named = table.failures or table.lists_bugs or table.of(has="FAILURE FAILURES")
+    named = table.failures or table.lists_bugs or table.named("FAILURE FAILURES")
     return not named and table.clock.rank in (PERIODS, EFFORT)
 
 
 def assign(table: Table) -> None:
     """Find the table's clock and its failures."""
     options = table.options
-    listed = table.of("text") or table.of(has="DESCRIBES_BUG created")
+    listed = table.of("text") or table.named("DESCRIBES_BUG created")
     for column in table.of("id", "number"):
         # "Number" or "Defect #" holds counts if its values cannot be identifiers.
-        if table.of(has="summary title description id key fn") or table.of("failures", "number"):
+        if table.named("summary title description id key fn") or table.of("failures", "number"):
             break
         if column.distinct < DISTINCT or not (listed or direction(column.known)):
             column.role = "failures"
     # A date of closing beside one of finding is what only bugs have.
-    closes = table.of("date", has="FOUND") and any(
+    closes = table.named("FOUND", "date") and any(
         c.kind in ("date", "empty") for c in table.field("resolved")
     )
-    identified = closes or table.of("id") or table.of(has="summary title") or options.fields
-    table.lists_bugs = identified or table.of(has="DESCRIBES_BUG")
+    identified = closes or table.of("id") or table.named("summary title") or options.fields
+    table.lists_bugs = identified or table.named("DESCRIBES_BUG")
     table.failures = [*map(table.one, options.failures)]
     clocks = [c for c in table.columns if c.rank < NO_CLOCK and c not in table.failures]
     table.clock = table.one(options.time) if options.time else _clock(table, clocks)
     table.dated = table.clock in table.of("date")
-    if len({table.clock, *table.failures}) <= len(table.failures):
-        raise DataError("time and failures name one column twice")
     table.failures = table.failures or _failures(table, identified)
+    table.effort = [] if options.effort.lower() in ("", "none") else [table.one(options.effort)]
+    chosen = [table.clock, *table.failures, *table.effort]
+    if len({*chosen}) < len(chosen):
+        raise DataError(
+            f"{max(chosen, key=chosen.count)} is taken twice among time, failures and effort"
+        )
     if table.clock:
-        _weigh_rivals(table, [c for c in clocks if c is not table.clock and not c.has("STARTS")])
+        _weigh_rivals(table, [c for c in clocks if c not in chosen and not c.has("STARTS")])
     elif not table.failures:
         why = f"no column of times, dates or failures was recognised among {series(table.columns)}"
         if table.lists_bugs:
@@ -107,7 +111,7 @@ def assign(table: Table) -> None:
 
 
 def _clock(table: Table, clocks: list[Column]) -> Column | None:
-    late = table.of("date", has="OTHER") + table.of(has="spent")
+    late = table.named("OTHER", "date") + table.named("spent")
     if late and table.lists_bugs and all(c.rank > TIMES for c in clocks):
         raise DataError(
             f"{series(late)} cannot tell when a bug was found: export the date of creation too "
@@ -117,11 +121,11 @@ def _clock(table: Table, clocks: list[Column]) -> Column | None:
     if not clocks:
         return _unnamed_clock(table)
     counted = bool(table.of("failures", "number"))
-    years = table.of("date", has="is_year")
+    years = table.named("is_year", "date")
     # A failure's own time says more than the week or build that it fell in.
-    timed = not counted and table.of("clock", "number", has="times_failures")
+    timed = not counted and table.named("times_failures", "clock", "number")
     # Of several failure times, the gaps between them vouch for one.
-    first_gaps = [c.sample[0] for c in table.of("number", has="GAPS")]
+    first_gaps = [c.sample[0] for c in table.named("GAPS", "number")]
 
     def merits(column: Column) -> tuple[object, ...]:
         """What speaks for a column as the clock, the weightiest first."""
@@ -135,7 +139,7 @@ def _clock(table: Table, clocks: list[Column]) -> Column | None:
             bool(years) and column.unit == "days",
             counted and column.distinct >= DISTINCT,
             column.is_of_finding and rank == DATES,
-            not (counted and column.role != "clock" and table.of(has="is_period")),
+            not (counted and column.role != "clock" and table.named("is_period")),
             -rank,
             *map(column.has, ("is_creation", "is_clock FOUND STARTS ENDS", "ENDS to")),
             column.has("RUNNING TOTAL"),
@@ -159,7 +163,7 @@ def _unnamed_clock(table: Table) -> Column | None:
     few = len(used) < 3 or (len(used) == 3 and used[2].sums(used[1]))
     if not (free and few) or table.of("text") or (counted and len(used) == 1):
         return None
-    if len(used) == 1 or (table.of("id", has="FAILURE fn") and not counted):
+    if len(used) == 1 or (table.named("FAILURE fn", "id") and not counted):
         return free[-1]
     if timed and not counted and len(free) > 1 and _counts_rows(free[0]):
         return free[1 if timed == "gaps" else -1]
@@ -209,7 +213,7 @@ def _failures(table: Table, identified: object) -> list[Column]:
             dated
             and identified
             and clock.is_of_finding
-            and (not plain or table.of(has="summary title"))
+            and (not plain or table.named("summary title"))
         ):
             if plain:
                 table.warn(
@@ -218,7 +222,7 @@ def _failures(table: Table, identified: object) -> list[Column]:
                 )
             return []
     # A severity that is all formulas with no value is among them, so as to be refused.
-    levels = [c for c in table.of(has="is_severity_level") if c.sample]
+    levels = [c for c in table.named("is_severity_level") if c.sample]
     if len(levels) > 2 and unknown and {*unknown} <= {*levels}:
         table.summed = True
         return levels
@@ -228,13 +232,13 @@ def _failures(table: Table, identified: object) -> list[Column]:
         return [c for c in named if not any(map(c.sums, rest)) or any(map(c.sums, named))] or named
     if not clock:
         return unknown if counted and len(numbers) == 1 else []
-    unread = [c for c in table.of("failures", has="is_count") if c.kind in ("text", "empty")]
+    unread = [c for c in table.named("is_count", "failures") if c.kind in ("text", "empty")]
     if unread and not table.lists_bugs:
         return unread  # so that the error names the cell
     # With no column named as failures, each row may be one: by its clock, or as a bug in a list.
     nameless = not any(table.headings)
-    described = table.of(has="DESCRIBES_BUG")
-    timed = (table.holds("times gaps") and (clock.place or not nameless)) or table.of(has="fn")
+    described = table.named("DESCRIBES_BUG")
+    timed = (table.holds("times gaps") and (clock.place or not nameless)) or table.named("fn")
     timed = timed or (clock.times_failures and not dated)
     listed = dated and (described or clock.distinct < 1 or (nameless and table.of("text")))
     if not counted and (
@@ -289,7 +293,7 @@ def _weigh_rivals(table: Table, rivals: list[Column]) -> None:
     """Find the clock's years and months, and tell of any clock that would give another answer."""
     clock = table.clock
     own = clock.rank
-    years = table.of("date", has="is_year")[:1]
+    years = table.named("is_year", "date")[:1]
     months = [c for c in rivals if c.unit == "months" and c.rank == PERIODS][:1]
     if own == PERIODS:
         if clock.unit in ("weeks", "months", "quarters"):
@@ -303,7 +307,7 @@ def _weigh_rivals(table: Table, rivals: list[Column]) -> None:
     others = [c for c in rivals if c.rank in ranks and not _same_clock(c, clock)]
     if own == DATES and not table.failures:
         others = [c for c in rivals if c.rank == DATES and c.is_of_finding]
-    if others := [c for c in others if c not in table.matching(table.options.effort)]:
+    if others:
         table.warn(
             f"Time is measured by {clock}, though {series(others)} could measure it too.",
             "other clock",

@@ -20,12 +20,10 @@ NUMBERS = {
     )
     for mark, group in (".,", ",.")
 }
-PLAIN = {mark: str.maketrans(mark + "−", ".-", group + " '’") for mark, group in (".,", ",.")}
+PLAIN = str.maketrans(",−", ".-")
 DECIMAL = re.compile("[0-9]+([.,][0-9]+)?")
-DURATION = re.compile(r"(\d{1,9}):([0-5]\d):?([0-5]\d)?")
-LABEL = re.compile(
-    r"(?:test )?([^\W\d_]*)[\s.#_-]*(\d{1,7})(?:st|nd|rd|th|\.)? ?([^\W\d_]*)(?: ?[(:*].*)?"
-)
+DURATION = r"(\d{1,9}):([0-5]\d):?([0-5]\d)?"
+LABEL = r"(?:test )?([^\W\d_]*)[\s.#_-]*(\d{1,7})(?:st|nd|rd|th|\.)? ?([^\W\d_]*)(?: ?[(:*].*)?"
 ALSO_WORDS = ("set", "gen", "mag", "marco")  # months only beside a year: "Set 1" is no date
 TIME_OF_DAY = re.compile(
     r"(?:T|(?<!\d))(\d\d?:\d\d)(?::([0-5]\d|60))?+(?:[.,]\d+)?+\s?+([AaPp]\.?[Mm]\.?|)"
@@ -71,8 +69,8 @@ def number(cell: str, mark: str = ".") -> float:
         return float(cell)
     cell = fold(cell)
     if NUMBERS[mark].fullmatch(cell):
-        return float(cell.translate(PLAIN[mark]))
-    if duration := DURATION.fullmatch(cell):
+        return float(re.sub(rf"[^\d{mark}e+−-]", "", cell).translate(PLAIN))
+    if duration := re.fullmatch(DURATION, cell):
         hours, minutes, seconds = map(int, duration.groups(0))
         return hours + minutes / 60 + seconds / 3600
     return nan
@@ -99,7 +97,7 @@ def label(cell: str) -> Label:
     text = fold(cell[:LONGEST]).rstrip(".")
     if text in MONTHS and text not in ALSO_WORDS:
         return Label("month name", int(MONTHS[text]), "months")
-    match = LABEL.fullmatch(text)
+    match = re.fullmatch(LABEL, text)
     if not match or (match[1] and match[3]):
         return Label("?", 0, "")
     word = match[1] + match[3]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache, cached_property, partial, reduce
+from functools import cache, cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,6 @@ from .words import WORDS, Name, fold, says, vocabulary
 
 SAMPLE = 100  # cells: enough to tell what a column holds
 RULED = "-=_:+ "  # a row of only these is a line drawn across the table
-LETTERS = 26
 
 
 def ups_and_downs(values: Any) -> tuple[int, int]:
@@ -58,6 +57,8 @@ class Table(Grid):
     clock_parts: Sequence[Any] = ()  # the years and months that complete its periods
     failures: list[Any]  # the columns that may hold the failures; none if each row is one
     summed = False  # they are parts of a whole, not rivals
+    running = False  # they are running totals
+    effort: list[Any]  # the column that the option `effort` names, if it names one
     lists_bugs: object = False  # true if any column is such as only a list of bugs has
     stated_total = np.nan  # what a Total row says
 
@@ -66,7 +67,7 @@ class Table(Grid):
         self.options = options
         filled = {n: row for n, row in enumerate(self.cells, 1) if "".join(row).strip(RULED)}
         if not filled:
-            raise NoData("there is nothing in it")
+            raise NoData("it is empty")
         width = max(map(len, filled.values()))
         check(width, "columns")
         check(width * len(filled), "cells")
@@ -84,11 +85,13 @@ class Table(Grid):
         self.frame = frame.set_axis(range(frame.shape[1]), axis=1)
         self.columns = [Column(self, place) for place in self.frame]
 
-    def of(self, *wanted: str, has: str = "") -> "list[Column]":
-        """The columns of this kind, this role or both, whose headings have any of those words."""
-        return [
-            c for c in self.columns if {c.kind, c.role} >= {*wanted} and (not has or c.has(has))
-        ]
+    def of(self, *wanted: str) -> "list[Column]":
+        """The columns of this kind, this role or both."""
+        return [c for c in self.columns if {c.kind, c.role} >= {*wanted}]
+
+    def named(self, words: str, *wanted: str) -> "list[Column]":
+        """The same, but only those whose headings have any of these words."""
+        return [c for c in self.of(*wanted) if c.has(words)]
 
     def matching(self, name: str) -> "list[Column]":
         """The columns with that heading, letter case, spacing and punctuation aside."""
@@ -127,8 +130,9 @@ class Table(Grid):
         """What the user calls the row: its number, or a column's letters if the table is turned."""
         if self.noun != "column":
             return str(int(row))
-        before, last = divmod(int(row) - 1, LETTERS)
-        return (self.label(before) if before else "") + chr(ord("A") + last)
+        from openpyxl.utils import get_column_letter  # slow to import
+
+        return get_column_letter(int(row))
 
     def rows(self, which: Any) -> str:
         """Rows, given by their numbers or by a mask, as "rows 3, 4 and 9"."""
@@ -139,11 +143,15 @@ class Table(Grid):
         """The same rows, as a rule for `exclude`."""
         return ",".join(map(self.label, sorted(_chosen(which))))
 
-    def leave_out(self, which: Any, why: str, **how: Any) -> None:
-        """Drop rows, given as for `rows`, and say so. `how` is for `note`."""
+    def leave_out(
+        self, which: Any, why: str, warn: Any = False, kind: str = "", **offers: Any
+    ) -> None:
+        """Drop rows, given as for `rows`, and say so. Some must remain."""
         if len(rows := _chosen(which)):
-            self.note(f"Left out {why}: {self.rows(rows)}.", **how)
             self.frame = self.frame.drop(rows)
+            if self.frame.empty:
+                raise DataError(f"every {self.noun} is left out {why}", **offers)
+            self.note(f"Left out {why}: {self.rows(rows)}.", kind, warn, **offers)
 
 
 class Column(Name):
@@ -201,13 +209,12 @@ class Column(Name):
         separator = self.table.separator
         counts = self.role == "failures"
         doubtful = re.search(r",|\.\d{3}\b", " ".join(cells.values))
-        marks = self.table.options.decimal or (".," if doubtful else ".")
-        readings = [cells.map(partial(number, mark=mark)) for mark in marks]
-        point = readings[0]
-        comma = readings[-1]
-        if point.equals(comma) or point.count() != comma.count():
+        if (given := self.table.options.decimal) or not doubtful:
+            return cells.map(number, mark=given or ".")
+        point, comma = readings = [cells.map(number, mark=mark) for mark in ".,"]
+        if point.count() != comma.count():
             return max(readings, key=pd.Series.count)
-        # Every cell that differs is like 1,234 or 1.234.
+        # Any cell that differs is like 1,234 or 1.234.
         dotted = point.sum() < comma.sum()
         ordered = [values for values in readings if direction(values.dropna())]
         if len(ordered) == 1 and not counts:
@@ -219,7 +226,8 @@ class Column(Name):
     def checked_numbers(self, whole: bool = False) -> pd.Series:
         """The numbers, none negative, with NaN only for a blank."""
         values = self.numbers
-        for row, cell in self.cells[values.isna()].items():
+        for row in _chosen(values.isna()):
+            cell = self.cells[row]
             if is_number(cell):
                 self.refuse(row, "may be read in two ways", decimal={".": "", ",": ""})
             if not says(cell, "blank"):  # leaving "7?" out would lose failures
@@ -233,7 +241,7 @@ class Column(Name):
 
     def says(self, names: str) -> pd.Series:
         """Whether each cell is one of the `values` in words.toml with any of those names."""
-        return self.cells.map(lambda cell: says(cell, names))
+        return self.cells.map(says, names=names)
 
     def sums(self, parts: "Column") -> bool:
         """Whether it is the running sum of another column."""
@@ -259,24 +267,19 @@ class Column(Name):
     def refuse(self, wrong: Any, why: str, slip: bool = False, **offers: Any) -> None:
         """Raise the error for a row, or for the first of a mask. A `slip` may be left out too."""
         table = self.table
-        row = wrong
-        if isinstance(wrong, pd.Series):
-            if not wrong.any():
-                return
-            row = wrong.idxmax()
-        cell = self.cells[row]
-        where = table.rows(row)
-        if cell.startswith("="):
-            why = "is a formula with no saved value: open the workbook and save it"
-            offers = {}
-        elif slip:
-            why += ": correct it"
-            offers = {"exclude": {table.label(row): "if it should not count"}, **offers}
-        if line := table.lines.get(row):
-            where += f" (line {line})"
-        raise DataError(
-            f"{where}: {quote(cell) if cell else 'the empty cell'} in {self} {why}", **offers
-        )
+        for row in _chosen(wrong):
+            cell = self.cells[row]
+            if cell.startswith("="):
+                why = "is a formula with no saved value: open the workbook and save it"
+                offers = {}
+            elif slip:
+                why += ": correct it"
+                offers = {"exclude": {table.label(row): "if it should not count"}, **offers}
+            line = table.lines.get(row, row)
+            where = table.rows(row) + (f" (line {line})" if line != row else "")
+            raise DataError(
+                f"{where}: {quote(cell) if cell else 'the empty cell'} in {self} {why}", **offers
+            )
 
 
 def keys(columns: list[Column]) -> dict[str, str]:
@@ -286,7 +289,7 @@ def keys(columns: list[Column]) -> dict[str, str]:
 
 def _chosen(which: Any) -> Any:
     """The numbers of rows that are given by their numbers or by a mask."""
-    return which.index[which.values] if isinstance(which, pd.Series) else which
+    return which.index[which.values] if isinstance(which, pd.Series) else np.ravel(which)
 
 
 @cache

@@ -16,8 +16,8 @@ MOST_OFFERS = 3
 DIP = 0.85  # a running total that is corrected, as when duplicates are struck off, keeps this share
 
 
-def read_counts(table: Table, times: pd.Series) -> tuple[pd.Series, bool]:
-    """Each row's failures, and whether they come from running totals. The rows are in order.
+def read_counts(table: Table, times: pd.Series) -> pd.Series:
+    """Each row's failures. The rows are in order.
 
     A row without a running total has NaN: the next row covers its time.
     """
@@ -38,7 +38,8 @@ def read_counts(table: Table, times: pd.Series) -> tuple[pd.Series, bool]:
         column.checked_numbers(whole=True)
     if not running:
         table.note(f"The failures are the counts in {series(counted)}.")
-        return _checked_counts(counted[0], _added(counted)), False
+        return _checked_counts(counted[0], _added(counted))
+    table.running = True
     table.note(f"The failures are the running totals in {series(running)}.")
     totals = _added(running)
     if counted:
@@ -56,7 +57,7 @@ def read_counts(table: Table, times: pd.Series) -> tuple[pd.Series, bool]:
             f"in {table.rows(differ)}. The running totals were used.",
             failures=keys(counted),
         )
-    return steps, True
+    return steps
 
 
 def _added(columns: list[Column]) -> pd.Series:
@@ -140,7 +141,7 @@ def _held(column: Column) -> str:
         return "totals" if column.is_running else "counts"
     # The total of a row's other cells says nothing about the rows before. Found plus fixed is
     # such a total, but open plus closed, with no column of found, is running.
-    with_fixes = len(column.table.failures) > 1 or column.table.of(has="pivot")
+    with_fixes = len(column.table.failures) > 1 or column.table.named("pivot")
     if not column.is_total or _sums_row(column) or (with_fixes and _sums_row(column, "")):
         return ""
     values = column.known
@@ -246,8 +247,8 @@ def _refuse_stacked(table: Table, times: pd.Series) -> None:
             )
 
 
-def check_repeats(table: Table, times: pd.Series, counts: pd.Series, add_up: object) -> None:
-    """Refuse rows that share a time, unless they are known to `add_up` or are a breakdown."""
+def check_repeats(table: Table, times: pd.Series, counts: pd.Series) -> None:
+    """Refuse rows that share a time, unless they are known to add up or are a breakdown."""
     if times.is_unique:
         return
     repeats = times.duplicated()
@@ -255,7 +256,7 @@ def check_repeats(table: Table, times: pd.Series, counts: pd.Series, add_up: obj
     groups = table.of("text") if repeats.mean() > 0.25 else []
     # Rows that run through the same periods again may be another release.
     breakdown = groups and not any(c.is_period for c in groups)
-    if add_up or breakdown or not counts[repeats].any():
+    if table.running or table.holds("counts") or breakdown or not counts[repeats].any():
         table.warn(f"Added to an earlier row for the same time: {table.rows(repeats)}.")
         return
     at = (repeats & (counts > 0)).argmax()
@@ -275,20 +276,13 @@ def check_repeats(table: Table, times: pd.Series, counts: pd.Series, add_up: obj
     )
 
 
-def read_beside(table: Table, counts: pd.Series, running: bool) -> tuple[dict[Any, Any], Any, Any]:
-    """The covariates by their Column, the one of those that is the effort, and each row's fixes.
-
-    `running` is whether the file gives its failures as running totals.
-    """
-    given = table.options.effort
-    used = {table.clock, *table.failures}
-    named = [] if given.lower() in ("", "none") else [table.one(given)]
-    if used & {*named}:
-        raise DataError(f"{given} cannot be both the effort and the time or the failures")
-    used.update(table.of("id"), table.of(has="is_period STARTS ENDS"))
+def read_beside(table: Table, counts: pd.Series) -> tuple[dict[Any, Any], Any, Any]:
+    """The covariates by their Column, the one of those that is the effort, and each row's fixes."""
+    named = table.effort
+    used = {table.clock, *table.failures, *table.of("id"), *table.named("is_period STARTS ENDS")}
     columns = [c for c in table.of("number") if c not in used]
     timed = table.clock and table.clock.allows_for_effort
-    likely = named if given or timed else [c for c in columns if c.is_effort]
+    likely = named if table.options.effort or timed else [c for c in columns if c.is_effort]
     numbers = {c: _filled(c, c in likely, counts) for c in columns + named}
     effort = next(
         (c for c in likely if not numbers[c].hasnans and (named or numbers[c].any())), None
@@ -303,8 +297,8 @@ def read_beside(table: Table, counts: pd.Series, running: bool) -> tuple[dict[An
         else:
             table.note(f"{why}, so it was passed over.")
     if effort:
-        numbers[effort] = _effort(effort, numbers[effort], running)
-    fixes = _fixes(table, numbers, counts, running)
+        numbers[effort] = _effort(effort, numbers[effort])
+    fixes = _fixes(table, numbers, counts)
     if rest := [column for column in numbers if column is not effort]:
         table.note(
             f"Kept as covariates, which only a fit that names them uses: {series(rest)}.",
@@ -324,7 +318,7 @@ def _filled(column: Column, spent: bool, counts: pd.Series) -> pd.Series:
     return values.mask((rises(values) if running else values) < 0) if spent else values
 
 
-def _effort(column: Column, values: pd.Series, totals: bool) -> pd.Series:
+def _effort(column: Column, values: pd.Series) -> pd.Series:
     """Each row's own effort, where the column may be a running total."""
     table = column.table
     steps = rises(values)
@@ -332,7 +326,7 @@ def _effort(column: Column, values: pd.Series, totals: bool) -> pd.Series:
     # In four rows or more, it never falls and nearly always rises.
     climbs = len(steps) > 3 and steps.min() >= 0 and (steps > 0).mean() > 0.75
     if climbs and not column.has("RUNNING EACH PEOPLE"):
-        running = totals or (len(steps) > 7 and steps.all())  # else the testing may ramp up
+        running = table.running or (len(steps) > 7 and steps.all())  # else the testing may ramp up
         table.warn(
             f"{column} never falls, and was taken for "
             f"{'a running total of effort' if running else 'the effort of each row'}. "
@@ -351,18 +345,18 @@ def _effort(column: Column, values: pd.Series, totals: bool) -> pd.Series:
     return effort
 
 
-def _fixes(table: Table, numbers: dict[Column, pd.Series], counts: pd.Series, totals: bool) -> Any:
+def _fixes(table: Table, numbers: dict[Column, pd.Series], counts: pd.Series) -> Any:
     """The fixes, from a column of fixes, of their running total or of open bugs; or None.
 
     That column is taken out of `numbers`.
     """
-    for column in table.of(has="is_fixes") + table.of(has="is_backlog"):
+    for column in table.named("is_fixes") + table.named("is_backlog"):
         if (fixes := numbers.get(column)) is None:
             continue
         steps = rises(fixes)
         backlog = column.has("STILL_OPEN")
         climbs = steps.min() >= 0 and fixes.max() <= counts.sum() and not column.has("EACH")
-        summed = totals or fixes.sum() > counts.sum() or column.is_total
+        summed = table.running or fixes.sum() > counts.sum() or column.is_total
         if backlog:
             fixes = counts - steps
         elif column.is_running or (climbs and summed):

@@ -17,7 +17,7 @@ from typing import Any
 
 import openpyxl
 import python_calamine as calamine
-from openpyxl.utils import cell as references
+from openpyxl.utils import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.datetime import to_excel
 
 from srgm import DataError
@@ -26,25 +26,23 @@ from .grid import LIMITS, SPARE_ROWS, Exact, Grid, check
 
 SERIAL_ZERO = date(1899, 12, 30)
 LONGEST_TEXT = 500  # one long shared text may fill a million cells
-SHEET_LINK = re.compile(rb'(?:<sheet [^<>]*:id|Target)="([^"<>]*)"')
-MERGED = re.compile(rb'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-HIDDEN_ROW = re.compile(rb'<row [^<>]*hidden="(?:1|true)"')
+SHEET_LINK = rb'(?:<sheet [^<>]*:id|Target)="([^"<>]*)"'
+MERGED = rb'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"'
+HIDDEN_ROW = rb'<row [^<>]*hidden="(?:1|true)"'
 # The cell of a formula whose value is not text, and that value.
-FORMULA = re.compile(
-    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f(?:[^<>]*/>|[^<]*</f>)(?:<v>([^<]*))?'
-)
+FORMULA = rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f(?:[^<>]*/>|[^<]*</f>)(?:<v>([^<]*))?'
 # A program that computes nothing may save 0 for each formula, and ask that they be computed.
-ASKS_FOR_VALUES = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+ASKS_FOR_VALUES = rb'fullCalcOnLoad="(?:1|true)"'
 # The records Date1904, set, and CalcPrecision, which follows it in an xls file.
 XLS_1904 = bytes.fromhex("2200 0200 0100 0e00 0200")
 SHIFT_1904 = 1462
 XLS_SHEET = b"\x09\x08\x10\0\0\x06\x10\0"
 XLS_EMPTY = bytes.fromhex("0300 0000 0000 ffff")
 # A formula's record: its size, row, column, value, and the size of its tokens.
-XLS_FORMULA = re.compile(rb"\x06\0(?=(..)(..)(.\0)..(.{8}).\0.{4}(..))", re.DOTALL)
+XLS_FORMULA = rb"(?s)\x06\0(?=(..)(..)(.\0)..(.{8}).\0.{4}(..))"
 XLS_FORMULA_SIZE = 22  # without its tokens
-ODS_TAG = re.compile(rb"<table:(table-row|(?:covered-)?table-cell)([\s/>][^<]*)(<text:p)?")
-ODS_DAY_ZERO = re.compile(rb"""<table:null-date [^<>]*date-value=["']([\d-]{10})""")
+ODS_TAG = rb"<table:(table-row|(?:covered-)?table-cell)([\s/>][^<]*)(<text:p)?"
+ODS_DAY_ZERO = rb"""<table:null-date [^<>]*date-value=["']([\d-]{10})"""
 
 
 @contextmanager
@@ -75,16 +73,16 @@ def sheets(content: bytes) -> dict[str, Callable[[], Grid]]:
         raise zipfile.BadZipFile
     if "content.xml" in archive.namelist():
         xml = archive.read("content.xml")
-        zero = ODS_DAY_ZERO.search(xml)
+        zero = re.search(ODS_DAY_ZERO, xml)
         shift = (date.fromisoformat(zero[1].decode()) - SERIAL_ZERO).days if zero else 0
         marks = [_ods_marks(table) for table in re.split(rb"<table:table[\s>]", xml)[1:]]
         return _by_calamine(content, "an OpenDocument", marks, shift)
     index = b"".join(archive.read(name) for name in archive.namelist() if "workbook.xml" in name)
-    links = SHEET_LINK.findall(index)
+    links = re.findall(SHEET_LINK, index)
     if len(set(links)) < len(links):  # sheets that share their cells would multiply the size
         raise zipfile.BadZipFile
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    unsure = bool(ASKS_FOR_VALUES.search(index))
+    unsure = bool(re.search(ASKS_FOR_VALUES, index))
     return {sheet.title: partial(_xlsx, sheet, unsure) for sheet in book.worksheets}
 
 
@@ -92,19 +90,19 @@ def sheets(content: bytes) -> dict[str, Callable[[], Grid]]:
 def _xlsx(sheet: Any, unsure: bool) -> Grid:
     """`unsure` is whether the workbook's writer may not have computed its formulas."""
     xml = sheet._get_source().read()
-    formulas = dict(FORMULA.findall(xml))
+    formulas = dict(re.findall(FORMULA, xml))
     zeros = unsure and {*formulas.values()} == {b"0"}
     named = (name.decode() for name, value in formulas.items() if zeros or not value)
-    uncomputed = [(y - 1, x - 1) for y, x in map(references.coordinate_to_tuple, named)]
+    uncomputed = [(y - 1, x - 1) for y, x in map(coordinate_to_tuple, named)]
     sheet.reset_dimensions()  # some writers declare too small a range, which would cut rows off
-    spans = (references.range_boundaries(span.decode()) for span in MERGED.findall(xml))
+    spans = (range_boundaries(span.decode()) for span in re.findall(MERGED, xml))
     grid = Grid(
         _cells(sheet.values, uncomputed),
         "an xlsx workbook",
         merged=[(left - 1, top, bottom) for left, top, _, bottom in spans],
         serial_shift=(sheet.parent.epoch.date() - SERIAL_ZERO).days,
     )
-    if hidden := len(HIDDEN_ROW.findall(xml)):
+    if hidden := len(re.findall(HIDDEN_ROW, xml)):
         grid.warn(f"The sheet hides {hidden:,} of its rows; they are read too.", "hidden rows")
     return grid
 
@@ -132,7 +130,7 @@ def _xls_marks(content: bytes) -> list[Any]:
     marks: list[Any] = []
     for sheet in content.split(XLS_SHEET)[1:]:
         marks.append(([], []))
-        for *numbers, value, tokens in XLS_FORMULA.findall(sheet):
+        for *numbers, value, tokens in re.findall(XLS_FORMULA, sheet):
             size, y, x, length = (int.from_bytes(one, "little") for one in (*numbers, tokens))
             if length and size == XLS_FORMULA_SIZE + length:  # else it only looks like a formula
                 if value != XLS_EMPTY:
@@ -146,7 +144,7 @@ def _ods_marks(xml: bytes) -> tuple[list[tuple[int, int]], list[Any]]:
     uncomputed: list[tuple[int, int]] = []
     merged = []
     top = bottom = right = width = 0
-    for tag, attributes, paragraph in ODS_TAG.findall(xml):
+    for tag, attributes, paragraph in re.findall(ODS_TAG, xml):
         counts = dict(re.findall(rb"(repeated|rows-spanned)\s*=\s*.(\d+)", attributes))
         repeats = int(counts.get(b"repeated", 1))
         if tag == b"table-row":
