@@ -5,7 +5,6 @@ import pickle
 import pytest
 
 from srgm import DataError, Failures
-from srgm.remedies import for_command
 
 
 def test_an_option_has_both_spellings_or_only_the_flag():
@@ -14,11 +13,11 @@ def test_an_option_has_both_spellings_or_only_the_flag():
     assert said.options == (("date_order", None), ("exclude", "A=b (c)|d"), ("all_types", "True"))
     for flag in "--date-order", "--exclude 'A=b (c)|d'", "--all-types":
         assert f"({flag})" in str(said)
-        assert flag in said.for_command and for_command(said) == said.for_command
+        assert flag in said.for_command
     for keyword in "date_order=", 'exclude="A=b (c)|d"', "all_types=True":
         assert keyword in str(said)
         assert keyword not in said.for_command
-    assert for_command("plain (--text)") == "plain (--text)"
+    assert DataError("plain (--text)").for_command == "plain (--text)"
 
 
 def test_options_are_kept_between_processes():

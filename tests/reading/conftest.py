@@ -71,9 +71,14 @@ def refused():
 
 @pytest.fixture
 def tells():
-    """Whether a note or an error offers an option (name, value), or else matches a pattern."""
+    """Whether a note or an error offers an option (name, value), is of a kind, or names a cause.
+
+    The cause is a pattern for rows, columns or values.
+    """
 
     def tells(said, what):
-        return offers(said, *what) if isinstance(what, tuple) else bool(re.search(what, str(said)))
+        if isinstance(what, tuple):
+            return offers(said, *what)
+        return what == getattr(said, "kind", None) or bool(re.search(what, str(said)))
 
     return tells

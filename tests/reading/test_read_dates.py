@@ -359,3 +359,47 @@ def test_a_log_of_a_few_hours_keeps_its_times(read):
 def test_several_time_zones_become_utc(read):
     data = read("Created / 2024-01-01T23:00:00-02:00 / 2024-01-03T14:00:00+02:00")
     assert summary(data) == (datetime(2024, 1, 2), [1, 1.5], [1, 1])
+
+
+@pytest.mark.parametrize(
+    ("text", "counts"),
+    [
+        ("ID,Month found / A,2024-01 / B,2024-01 / C,2024-03", [2, 0, 1]),
+        ("Month,Bugs / 2024-01,2 / 2024-02,0 / 2024-03,1", [2, 0, 1]),
+    ],
+)
+def test_months_cannot_be_counted_by_week(read, text, counts):
+    for period in None, "month":
+        data = read(text, period=period)
+        assert (data.period, data.counts.tolist()) == ("month", counts)
+    with pytest.raises(srgm.DataError, match="week"):
+        read(text, period="week")
+
+
+def test_options_that_do_not_suit_dates(read):
+    text = "Date,Bugs / 2024-01-05,3 / 2024-01-06,1"
+    with pytest.raises(srgm.DataError, match=r'gaps.*"Date"'):
+        read(text, holds="gaps")
+    with pytest.raises(srgm.DataError, match=r"\bend\b"):
+        read(text, end="2023-12-01")
+
+
+def test_pull_requests_alone_are_refused(read):
+    pulls = [
+        {"number": n, "created_at": "2024-01-05", "pull_request": {"url": "x"}} for n in (1, 2)
+    ]
+    with pytest.raises(srgm.DataError, match="pull request"):
+        read(as_json=pulls)
+
+
+def test_dates_that_a_spreadsheet_has_partly_converted_are_a_doubt(read):
+    (doubt,) = read("ID,Created / 1,2024-01-03 / 2,15/01/2024 / 3,20/01/2024").doubts
+    assert '"Created"' in doubt
+
+
+def test_a_resolution_before_the_finding_closes_the_bug_on_an_unknown_day(read):
+    data = read("ID,Created,Resolved / 1,2024-01-05,2023-01-09 / 2,2024-01-06,2024-01-07")
+    assert data.bugs["open"].tolist() == [False, False]
+    assert data.bugs["resolved"].isna().tolist() == [True, False]
+    (warning,) = data.warnings
+    assert "row 2" in warning

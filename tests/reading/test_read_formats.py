@@ -10,9 +10,9 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import python_calamine
 
 import srgm
-from srgm.reading import files
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_other_workbooks_read_as_their_csv_twin(sample, suffix):
     assert (data.counts.tolist(), data.warnings) == (twin.counts.tolist(), ())
 
 
-def test_an_ods_file_that_repeats_a_cell_without_end(tmp_path):
+def test_an_ods_file_that_repeats_a_cell_without_end(tmp_path, monkeypatch):
     source, path = Path(__file__).parent / "files" / "weekly_clean.ods", tmp_path / "large.ods"
     with zipfile.ZipFile(source) as plain, zipfile.ZipFile(path, "w") as made:
         for name in plain.namelist():
@@ -91,7 +91,8 @@ def test_an_ods_file_that_repeats_a_cell_without_end(tmp_path):
             cells = b'<table:table-cell table:number-columns-repeated="50" '
             content = plain.read(name).replace(b"<table:table-row>", rows)
             made.writestr(name, content.replace(b"<table:table-cell ", cells))
-    with pytest.raises(srgm.DataError, match="repeats more cells"):
+    monkeypatch.delattr(python_calamine, "CalamineWorkbook")  # it must never be opened
+    with pytest.raises(srgm.DataError, match="cells"):
         srgm.read(path)
 
 
@@ -100,7 +101,6 @@ def test_an_ods_file_that_repeats_a_cell_without_end(tmp_path):
     [
         ("cp932", "週,障害数\n1,2"),
         ("cp932", "日付,不具合件数\n2024年1月5日,3"),
-        ("cp932", "Key,Summary,Created\nA-1,ログイン画面で表示が崩れる,2024-01-05"),
         ("euc_jp", "週,バグ件数,メモ\n1,2,なし"),
         ("gb18030", "编号,标题,创建时间\n1,登录页面显示错误,2024-01-01"),
         ("cp950", "週,缺陷數\n1,2"),
@@ -108,12 +108,19 @@ def test_an_ods_file_that_repeats_a_cell_without_end(tmp_path):
         ("cp1251", "Неделя,Ошибки\n1,2"),
         ("cp1252", "ID,Créé\n1,été"),
         ("cp1252", "Année,Défauts\n2023,9\n2024,4"),
-        ("cp1252", "Semana,Correções,Größe\n1–7,——,“it’s”"),
+        ("cp1252", "Semana,Correções,Größe\n1–7,——,“it’s”\n8,1,2"),
     ],
 )
-def test_encodings(tmp_path, codec, text):
-    (tmp_path / "bugs.csv").write_bytes(text.encode(codec))
-    assert files.text_of(tmp_path / "bugs.csv") == text
+def test_headings_in_other_encodings(read, codec, text):
+    with pytest.raises(srgm.DataError) as caught:
+        read(text.encode(codec), time="absent")  # the error lists the columns that there are
+    assert all(f'"{heading}"' in str(caught.value) for heading in text.split("\n")[0].split(","))
+
+
+def test_another_encoding_under_plain_headings(read):
+    summary = "ログイン画面で表示が崩れる"
+    data = read(f"Key,Summary,Created\nA-1,{summary},2024-01-05".encode("cp932"))
+    assert data.bugs["Summary"].tolist() == [summary]
 
 
 @pytest.mark.parametrize("codec", ["cp932", "cp950", "gb18030", "cp1251"])
@@ -125,16 +132,11 @@ def test_garbled_headings_never_make_finds_of_the_fixes(read, refused, names, co
     assert read(garbled, failures="2").total == 19
 
 
-def test_the_cells_of_a_file():
-    book, twin = (Path(__file__).parent / "files" / f"weekly_clean.{x}" for x in ("ods", "csv"))
-    assert files.cells(book) == files.cells(twin)
-
-
 @pytest.mark.parametrize(
     ("make", "said"),
     [
-        (lambda: json.dumps([{f"k{n}": 1} for n in range(8000)]), "share too few keys"),
-        (lambda: json.dumps({f"k{n}": {f"a{n}": 1} for n in range(8000)}), "share too few keys"),
+        (lambda: json.dumps([{f"k{n}": 1} for n in range(8000)]), "keys"),
+        (lambda: json.dumps({f"k{n}": {f"a{n}": 1} for n in range(8000)}), "keys"),
         (lambda: json.dumps({f"k{n}": [{"a": 1}] for n in range(2000)}), r"\b1,000$"),
         (lambda: "[" + "{}," * 2_000_000 + "not JSON", "rows .* 1,000,000$"),
         (lambda: "[" + "1," * 10_000_001 + "not JSON", "values .* 10,000,000$"),

@@ -52,8 +52,9 @@ def test_a_workbook_that_understates_its_size(tmp_path):
     with zipfile.ZipFile(path) as archive:
         size = archive.getinfo("xl/worksheets/sheet1.xml").file_size
     path.write_bytes(path.read_bytes().replace(size.to_bytes(4, "little"), b"\0\1\0\0"))
-    with pytest.raises(srgm.DataError, match="damaged"):
+    with pytest.raises(srgm.DataError) as caught:
         srgm.read(path)
+    assert isinstance(caught.value.__context__.__cause__, zipfile.BadZipFile)
 
 
 @pytest.mark.slow
@@ -96,8 +97,9 @@ def test_sheets_cannot_share_one_part(tmp_path):
     ):
         for name in plain.namelist():
             made.writestr(name, re.sub(rb"<sheet [^>]*>", rb"\g<0>\g<0>", plain.read(name)))
-    with pytest.raises(srgm.DataError, match="damaged"):
+    with pytest.raises(srgm.DataError) as caught:
         srgm.read(tmp_path / "shared.xlsx")
+    assert isinstance(caught.value.__context__.__cause__, zipfile.BadZipFile)
 
 
 def test_over_a_million_rows(read):

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
         ("bugs_two_last_year.csv", ["rows 4 and 201 "]),
         ("bugs_eight_1970.csv", ["rows 223, 224, 225, 226, 227, 228, 229 and 230 "]),
         ("failure_times_unix.csv", [("start", None)]),
-        ("failure_times_serial.csv", ["these are dates"]),
+        ("failure_times_serial.csv", [("start", None)]),
         ("failure_times_meter.csv", [("start", None)]),
         ("weekly_clean.csv", []),
     ],

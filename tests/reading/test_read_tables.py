@@ -182,13 +182,12 @@ FAULTS = [
     ("Release,Week,Bugs / A,1,5 / A,2,3 / B,1,8 / B,2,4", "row 4: .*row 2.*Release!=A"),
     ("Week,Bugs / 1,5 / 2,3 /  / Week,Fixes / 3,2", "row 5"),
     ("Key,Summary,Time Spent / A-1,a,30 / A-2,b,60", ("time", None)),
-    ("Week,Bugs", "no rows of data"),
-    ("", "empty"),
-    ("Name,Height / Ann,1.7 / Bo,1.8", "--time.*--failures"),
+    ("Name,Height / Ann,1.7 / Bo,1.8", ("time", None)),
+    ("Name,Height / Ann,1.7 / Bo,1.8", ("failures", None)),
     ("Component,Bugs / UI,9 / API,4", ("time", None)),
     ("<html><table>", "HTML"),
     (b"\xd0\xcf\x11\xe0" + bytes(50), r"\.xls"),
-    (b"PK\x03\x04 cut short", "damaged"),
+    (b"PK\x03\x04 cut short", r"\.xlsx"),
     (bytes(range(256)), "application/octet-stream"),
 ]
 
@@ -198,6 +197,18 @@ def test_a_fault_is_named_with_its_row(read, tells, text, said):
     with pytest.raises(srgm.DataError) as caught:
         read(text)
     assert tells(caught.value, said)
+
+
+@pytest.mark.parametrize("text", ["", " / ", "---", "Week,Bugs", "[]", '{"issues": []}'])
+def test_a_file_without_rows_is_refused_by_its_name(read, text):
+    with pytest.raises(srgm.DataError, match=r"^export: "):
+        read(text, name="export")
+
+
+def test_pysrat_rows_with_both_counts_and_exact_times(read):
+    data = read("time,fault,indicator / 3,2,1 / 30,0,1 / 7,4,0")
+    assert (data.time.tolist(), data.counts.tolist()) == ([3, 33, 40], [3, 1, 4])
+    assert len(data.warnings) == 1
 
 
 RISING = "Week,Bugs / 1,2 / 2,5 / 3,5 / 4,9"
@@ -244,10 +255,10 @@ def test_an_ambiguity_names_the_option_that_settles_it(read, refused, text, opti
         ("Failures / 9 /  / 4", "row 3"),
         ("CPU hours / 9 / 14", ("holds", "times")),
         ("T,CFC / 1,1 / 2,2 / 2,3", "row 4"),
-        ("Day,Bugs / 30,9 / 31,4 / 1,5", "sorted by number"),
+        ("Day,Bugs / 30,9 / 31,4 / 1,5", "sorted"),
         ("Build,Bugs / 1041,5 / 1055,3 / 1090,4", ("start", None)),
         ("Interval,Length,Bugs / 1,10,5 / 2,20,3", ("time", "Length")),
-        ("Week,Bugs / 1,0 / 2,0", "no failures at all"),
+        ("Week,Bugs / 1,0 / 2,0", "no failures"),
     ],
 )
 def test_what_was_assumed_is_a_warning(read, tells, text, said):
@@ -331,7 +342,7 @@ def test_the_end_of_observation(read, text, end, time, counts):
     ("options", "message"),
     [
         ({"period": "fortnight"}, 'period .*"day", "week", "month"'),
-        ({"period": "week"}, "period .*dates"),
+        ({"period": "week"}, "week"),
         ({"holds": ["counts", "totals"]}, "holds .*counts.*totals"),
         ({"time": "Tag"}, '"Tag".*"Week".*"Failures"'),
         ({"end": "soon"}, "soon"),
@@ -340,6 +351,10 @@ def test_the_end_of_observation(read, text, end, time, counts):
         ({"exclude": "99"}, "99 .*exclude"),
         ({"exclude": "duplicates"}, 'exclude .*"Column=value".*"duplicates"'),
         ({"exclude": "2-5"}, '"2-5".*exclude'),
+        ({"time": "Failures", "failures": "2"}, '"Failures"'),
+        ({"failures": ["Failures", "2"]}, '"Failures"'),
+        ({"effort": "Week"}, '"Week"'),
+        ({"start": 9}, "start"),
     ],
 )
 def test_a_wrong_option(read, options, message):
@@ -407,11 +422,10 @@ def test_shapes_of_json(read, value):
     [
         ('[{"week": 1, "bugs": 9}, / {"week": 2, "bugs": -4}]', 'record 2: "-4"'),
         ('[{"week": 1, "bugs": 9}, / ]', "line 2"),
-        ('{"Week 1": 9, "Week 1": 4}', "two values"),
-        ("[" * 100_000, "nested too deeply"),
-        ("[]", "no records"),
+        ('{"Week 1": 9, "Week 1": 4}', '"Week 1"'),
+        ("[" * 100_000, "JSON"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_faulty_json(read, text, message):
     with pytest.raises(srgm.DataError, match=message):
