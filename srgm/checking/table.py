@@ -117,7 +117,10 @@ def _rows(grid: Grid, names: Names) -> list[PrintedRow]:
     rows = _assembled(_lines(_header(grid, at, names), body, names), names)
     _limit(len(rows), 100, "models")
     if grid.count(top) > 1 and len({row.name for row in rows}) < len(rows):
-        raise DataError("the text holds two tables: give one at a time, each with its data")
+        raise DataError(
+            f'the header "{" ".join(top)}" and a model are repeated, so the text holds two tables: '
+            "give one at a time, each with its data"
+        )
     rows = [row for row in rows if any(row.results.values())]
     return rows if 2 * sum(bool(re.search(r"[^\W\d]", r.name)) for r in rows) > len(rows) else []
 
@@ -196,7 +199,7 @@ def _roles(header: list[str], columns: Grid, names: Names) -> list[str]:
         if cells is named:
             return "name"
         if re.fullmatch(r"(?i)data ?(sets?)?|ds", heading) and len(set(cells)) > 1:
-            raise DataError("the table covers several data sets: give the rows of one")
+            raise DataError(f'the column "{heading}" names several data sets: give the rows of one')
         if _COUNT.fullmatch(heading) and re.fullmatch(r"\d( \d)*", " ".join(cells)):
             return ""  # it counts parameters, though some models have one called k, N or p
         if _ESTIMATES.match(heading):

@@ -205,9 +205,13 @@ def test_a_poor_fit_is_no_fault_but_is_pointed_out():
 
 def test_a_misprinted_estimate_is_suspected_if_the_results_are_those_of_the_best_fit():
     printed = table(keys=["delayed_s"])
-    ledger = srgm.check(printed.assign(LSE=printed["LSE"].str.replace("a = 12", "a = 21")), DATA)
-    assert set(ledger["status"]) == {"differs"}
-    assert ledger["cause"].str.contains("an estimate may be misprinted").all()
+    printed["LSE"] = printed["LSE"].str.replace("a = 12", "a = 21")
+    ledger = srgm.check(printed, DATA)
+    assert set(ledger["status"]) == {"differs"} and len(set(ledger["cause"])) == 1
+    # A result that is not the best fit's has the same cause, without the suspicion.
+    other = srgm.check(table(times("delayed_s", "AIC", 9)), DATA).query("status == 'differs'")
+    suspected, plain = ledger["cause"][0], other["cause"].item()
+    assert suspected.startswith(plain) and suspected != plain
 
 
 def test_each_kind_of_finding_is_a_line_of_its_own():
@@ -238,22 +242,61 @@ def test_no_name_is_guessed():
     assert set(told["status"]) == {"match"}
 
 
-@pytest.mark.parametrize(
-    "line, cause",
-    [
-        ("GO a=136.05, b=0.138 118.530", "cells than the header"),
-        ("GO a=136.05, c=0.138 3 4", "a and b"),
-        ("GO a=-136.05, b=0.138 3 4", "negative"),
-        ("GO a=136.05, b=0.138 <40 >100", "plain number"),
-        ("GO a=136.05, b=__import__('os') 3 4", "a and b"),
-        ("Gompertz a=136.05, b=1.5, c=0.2 30 90", "gompertz"),
-    ],
-)
-def test_a_row_that_is_not_understood_is_not_accused(line, cause):
-    text = f"Model LSE MSE SAE\n{line}\nDS a=124.665, b=0.356 134.582 239.335"
-    ledger = srgm.check(text, DATA)
-    assert set(ledger["status"][:-2]) == {"unchecked"} and cause in ledger["cause"][0]
-    assert list(ledger["status"][-2:]) == ["match", "match"]
+def test_a_row_that_is_not_understood_is_not_accused_and_has_its_own_cause():
+    lines = {  # and what the cause must name
+        "GO a=136.05, b=0.138 118.530": "",
+        "GO a=136.05, c=0.138 3 4": "c = 0.138",
+        "GO a=-136.05, b=0.138 3 4": "goel_okumoto",
+        "GO a=136.05, b=0.138 <40 >100": "",
+        "GO a=136.05, b=__import__('os') 3 4": "a = 136.05",
+        "Gompertz a=136.05, b=1.5, c=0.2 30 90": "gompertz",
+    }
+    causes = set()
+    for line, named in lines.items():
+        text = f"Model LSE MSE SAE\n{line}\nDS a=124.665, b=0.356 134.582 239.335"
+        ledger = srgm.check(text, DATA)
+        assert set(ledger["status"][:-2]) == {"unchecked"} and named in ledger["cause"][0]
+        assert list(ledger["status"][-2:]) == ["match", "match"]
+        causes.add(ledger["cause"][0])
+    assert len(causes - {""}) == len(lines)
+
+
+def test_a_result_is_not_accused_where_its_criterion_is_not_defined():
+    data = weekly([0, *WEEKS])
+
+    def late(t, a, b):
+        return -a * np.expm1(-b * np.maximum(t - 1, 0))  # 0 in the first week, and PRR divides
+
+    lines = ["Model,a,b,MSE,PRR"]
+    for name, model in {"GO": srgm.model("GO"), "DS": srgm.model("DS"), "late": late}.items():
+        model = srgm.Model(model) if model is late else model
+        scores = srgm.criteria(model.at(a=100, b=0.2), data)
+        lines.append(
+            f"{name},100.000,0.200000,{scores['MSE']:.3f},{np.fmin(scores['PRR'], 999):.4f}"
+        )
+    ledger = srgm.check("\n".join(lines), data, {"late": late})
+    assert list(ledger["status"]) == ["match"] * 5 + ["unchecked"]
+    assert scores.reasons["PRR"] in ledger["cause"][5]
+
+
+def test_a_function_that_loses_digits_cannot_show_a_result_to_be_wrong():
+    def exact(t, a, b):
+        return -a * np.expm1(-b * t)
+
+    def noisy(t, a, b):
+        return a * (1 - np.exp(-b * t))
+
+    scores = srgm.criteria(srgm.Model(exact).at(a=7e14, b=1e-14), DATA)
+    estimates = "a = 7.0000001e14, b = 1.0000001e-14"
+    line = {"Model": "mine", "LSE": estimates, "SAE": f"{scores['SAE'] * 1.05:.3f}"}
+    printed = pd.concat([pd.DataFrame([line]), table()[list(line)]])
+    statuses = [srgm.check(printed, DATA, {"mine": f})["status"][0] for f in (exact, noisy)]
+    assert statuses == ["differs", "unchecked"]
+
+
+def test_a_heading_can_only_be_explained_by_a_criterion():
+    with pytest.raises(ValueError, match=r"MSX.*MSE"):
+        srgm.check(table(), DATA, criteria={"Err": "MSX"})
 
 
 @pytest.mark.parametrize(

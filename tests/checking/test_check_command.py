@@ -61,7 +61,8 @@ def test_the_command_delivers_a_page_a_notebook_and_a_ledger(
         f"DSM,124.665,0.356,134.582,293.335\n{HOSTILE},1,2,3,4\n=1+1,1,2,3,4\n"
     )
     assert main(["check", "table.csv", "--data", "data.csv", "--models", "mine.py"]) == 0
-    assert "SAE of DSM" in capsys.readouterr().out
+    (finding,) = (line for line in capsys.readouterr().out.splitlines() if "293.335" in line)
+    assert "SAE" in finding and "DSM" in finding
     out = tmp_path / "table-check"
     assert {path.name for path in out.glob("[!.]*")} == {
         "report.html",
@@ -73,6 +74,6 @@ def test_the_command_delivers_a_page_a_notebook_and_a_ledger(
     assert ledger["printed"][1] == "118.530" and ledger["model"][7] == "'=1+1"
     page = open_page(out / "report.html", width=390)
     text = page.inner_text("body")
-    assert text.index("SAE of DSM") < text.index("an inference") < text.index("33.822\xa0✓")
+    assert text.index("293.335") < text.index("33.822\xa0✓")
     assert HOSTILE in text and not scrolls_sideways(page)
     assert page.locator("mark").count() == 1 and page.locator("math").count() == 2

@@ -252,13 +252,13 @@ def test_numbers(text, digits):
         ("Model,MSE\n" + "GO,1\n" * 5000, " 1,000 lines"),
         ("Model,MSE\nGO," + "1" * 30_000, " 20,000 characters"),
         ("x\n" * 600_000, " 1,000,000 bytes"),
-        (FORMS["tsv"] * 2, "two tables"),
-        ("Data set,Model,MSE\nA,GO,1\nB,GO,2", "several data sets"),
-        ("Model,MSE,MSE\nGO,1,2", "two columns"),
+        (FORMS["tsv"] * 2, "Model Estimates MSE R²"),
+        ("Data set,Model,MSE\nA,GO,1\nB,GO,2", "Data set"),
+        ("Model,SAE,SAE\nGO,1,2", "SAE"),
         ("Model\nGO\nDS\nIS\n\nMSE\n1.5\n2.5\n\nAIC\n3.5\n4.5\n5.5\n", "pdftotext -layout"),
-        ("Model\nMSE\nAIC\nGO\nDS\n1.5\n2.5\n3.5\n4.5\n", "which number belongs to which"),
-        ("No.\n\nModel\n\nMSE\n\nAIC\n\n1\n2\n\nGO\nDS\n\n1.5\n2.5\n\n3.5\n", "which number"),
-        ("week,failures\n1,2\n", "found no table"),
+        ("Model\nMSE\nAIC\nGO\nDS\n1.5\n2.5\n3.5\n4.5\n", "pdftotext -layout"),
+        ("No.\n\nModel\n\nMSE\n\nAIC\n\n1\n2\n\nGO\nDS\n\n1.5\n2.5\n\n3.5\n", "pdftotext -layout"),
+        ("week,failures\n1,2\n", "MSE"),
         ("no such file.txt", "^no such file.txt: "),
     ],
     ids=lambda value: value[:20],
@@ -266,6 +266,14 @@ def test_numbers(text, digits):
 def test_refusals(table, message):
     with pytest.raises(srgm.DataError, match=message):
         srgm.check(table, DATA)
+
+
+def test_a_workbook_with_two_tables_is_refused_by_name(tmp_path):
+    with pd.ExcelWriter(tmp_path / "both.xlsx") as book:
+        for sheet in "AB":
+            pd.DataFrame({"MSE": [1, 2]}, ["GO", "DS"]).to_excel(book, sheet_name=sheet)
+    with pytest.raises(srgm.DataError, match=r"^both\.xlsx: "):
+        srgm.check(tmp_path / "both.xlsx", DATA)
 
 
 def damaged(seed):

@@ -12,8 +12,6 @@ from pathlib import Path
 import pytest
 from needs import missing
 
-from srgm.saving import files_in
-
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -86,9 +84,9 @@ def test_a_report_runs_again_and_its_summary_loses_no_key(release, tmp_path):
 
 def test_the_first_releases_data_folder_serves_todays_notebooks(tmp_path):
     extract(FIRST_RELEASE, tmp_path / "mine", "data")
-    stored = files_in(tmp_path / "mine")
+    stored = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
     srgm(ROOT, "init", "mine", cwd=tmp_path)
-    assert stored.items() <= files_in(tmp_path / "mine").items()
+    assert stored and all(path.read_bytes() == content for path, content in stored.items())
     srgm(ROOT, "run", "mine/notebooks/06_audit.ipynb", "--out", "result", cwd=tmp_path)
     made = published(tmp_path / "result")
     assert made and made.items() <= published(ROOT).items()

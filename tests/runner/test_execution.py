@@ -1,6 +1,5 @@
 import json
 import sys
-from datetime import date
 from pathlib import Path
 
 import nbformat
@@ -8,7 +7,6 @@ import pytest
 from small_notebooks import CHECK, notebook, printed
 
 from srgm.cli import main
-from srgm.runner.execution import run_notebook
 
 pytestmark = pytest.mark.slow
 
@@ -29,19 +27,20 @@ def test_parameters_arrive_as_data_in_this_interpreter(tmp_path, monkeypatch):
     Path("csv.py").write_text("raise SystemExit")
     show = (
         "import csv, json, sys, beside\n"
-        "print(json.dumps([value, open('here.txt').read(), sys.executable, out, beside.X]))"
+        "print(json.dumps([value, open('here.txt').read(), sys.executable, beside.X]))"
     )
     path = notebook(tmp_path / "{x}/n{0}.ipynb", "value = None\nout = None", CHECK, show)
     (path.parent / "beside.py").write_text("X = 7")
 
-    value = {AWKWARD: (Path(AWKWARD), date(2024, 3, 1), None, 1.5)}
-    executed = run_notebook(path, {"value": value}).notebook
+    value = f"{{{json.dumps(AWKWARD)}: [{json.dumps(AWKWARD)}, 2024-03-01, null, 1.5]}}"
+    assert run(path, "result", "-p", "value", value) == 0
 
+    executed = nbformat.reads(Path("result", path.name).read_text("utf-8"), as_version=4)
+    assert executed.cells[1].source.endswith("out = None")
     assert json.loads(printed(executed)) == [
         {AWKWARD: [AWKWARD, "2024-03-01", None, 1.5]},
         "read from the caller's folder",
         sys.executable,
-        None,
         7,
     ]
 
@@ -69,7 +68,7 @@ def test_a_failure_shows_its_cell_in_a_few_lines(tmp_path, capsys):
 def test_a_kernel_that_dies_is_a_failure(tmp_path, capsys):
     path = notebook(tmp_path / "n.ipynb", "a = 1", "import os\nos._exit(1)")
     assert run(path, tmp_path / "out") == 1
-    assert "died" in capsys.readouterr().err
+    assert capsys.readouterr().err.startswith("n.ipynb") and not (tmp_path / "out").exists()
 
 
 @pytest.mark.parametrize(

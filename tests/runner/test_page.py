@@ -1,18 +1,21 @@
+"""The pages that `srgm run`, `srgm analyze` and `make` write."""
+
 import base64
 import io
 import re
+import shutil
+import sys
+from pathlib import Path
 
-import nbformat
 import pandas as pd
 import pytest
 from browser import scrolls_sideways
 from bs4 import BeautifulSoup
-from nbformat import v4
+from nbformat import v4, write
 from PIL import Image
-from small_notebooks import ROOT
+from small_notebooks import ROOT, command
 
-from srgm.runner.page import render_page
-from srgm.text import html_text, markdown_text
+from srgm.cli import main
 
 pytest_plugins = ["browser"]
 
@@ -20,28 +23,49 @@ NOTEBOOKS = sorted(ROOT.glob("notebooks/[01]*.ipynb"))
 A4_TEXT_WIDTH = 688  # pixels between the margins of page.css
 
 
-def shown(kind, content, source="secret_code()"):
-    return v4.new_code_cell(source, outputs=[v4.new_output("display_data", {kind: content})])
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
-def book(*cells):
-    return v4.new_notebook(
-        cells=[v4.new_markdown_cell(c) if isinstance(c, str) else c for c in cells]
+def shown(kind, content):
+    """A cell that displays this."""
+    return v4.new_code_cell(f"display({ {kind: content} }, raw=True)")
+
+
+def book(path, *cells):
+    """Write a notebook of these cells. Text is Markdown."""
+    cells = [v4.new_markdown_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write(v4.new_notebook(cells=cells), path)
+    return path
+
+
+def parsed(path):
+    return BeautifulSoup(Path(path).read_text("utf-8"), "html.parser")
+
+
+def run(*cells):
+    assert main(["run", str(book(Path("a.ipynb"), *cells)), "--out", "run"]) == 0
+    return parsed("run/a.html")
+
+
+def joined(root):
+    """The page that `make` joins of the executed notebooks in build/, by its recipe."""
+    executed = sorted(root.glob("build/notebooks/*.ipynb"))
+    done = command(
+        ROOT, sys.executable, ROOT / "scripts/make_tasks.py", "report", *executed, cwd=root
     )
+    assert done.returncode == 0, done.stderr
+    return root / "build/report/index.html"
 
 
-def parsed(notebooks, **options):
-    return BeautifulSoup(render_page(notebooks, **options), "html.parser")
-
-
-def test_links_between_notebooks_become_anchors():
+def test_links_between_notebooks_become_anchors(tmp_path):
     links = "[a](b.ipynb) [b](b.ipynb#What's-left?) [c](#findings) [d](b.ipynb#why) [e](../x.md)"
-    page = parsed(
-        {
-            "a": book("# A", links, "## Findings"),
-            "b": book("# B", "## Findings", "## What's left?", '<a id="why"></a>Because'),
-        }
-    )
+    executed = tmp_path / "build/notebooks"
+    book(executed / "a.ipynb", "# A", links, "## Findings")
+    book(executed / "b.ipynb", "# B", "## Findings", "## What's left?", '<a id="why"></a>Because')
+    page = parsed(joined(tmp_path))
     targets = [page.find(id=link["href"][1:]) for link in page.select("main a[href]")]
     assert [(tag.name, tag["id"][0]) for tag in targets] == [
         ("section", "b"),
@@ -53,65 +77,71 @@ def test_links_between_notebooks_become_anchors():
     assert contents == ["A", "Findings", "B", "Findings", "What's left?"]
 
 
-def test_code_is_folded_or_left_out():
-    notebooks = {"a": book("# A", v4.new_code_cell("quiet = 1"), shown("text/plain", "<42>"))}
-    assert len(parsed(notebooks).select("details.code:not([open])")) == 1
-    assert b"secret_code" in render_page(notebooks)
-    without = parsed(notebooks, code=False)
-    assert without.main.get_text().split() == ["A", "<42>"]
+@pytest.mark.slow
+def test_code_is_folded_on_a_run_and_left_out_of_a_report():
+    name = "<b>x&amp;"
+    cells = [
+        "# A",
+        v4.new_code_cell("out = None", metadata={"tags": ["parameters"]}),
+        v4.new_code_cell("""Path = __import__('pathlib').Path
+_ = Path(out, 'summary.json').write_text('{"gate": {}}')"""),
+        v4.new_code_cell("import warnings\nwarnings.warn('careful')\nprint('<42>')"),
+    ]
+    page = run(*cells)
+    (code,) = page.select("details.code:not([open])")
+    assert "summary.json" in code.text and "UserWarning: careful" in page.main.text
+
+    assert main(["analyze", str(book(Path(f"{name}.ipynb"), *cells))]) == 0
+    report = parsed("report.html")
+    assert report.main.get_text().split() == ["A", "<42>"]
+    assert report.title.text.endswith(name)
 
 
-def test_each_kind_of_output_is_shown_and_escaped():
+def test_each_kind_of_output_is_shown_and_escaped(tmp_path):
     svg = '<svg xmlns="http://www.w3.org/2000/svg"/>'
+    captioned = {"srgm": {"caption": "<c>"}}
     outputs = [
         v4.new_output("stream", name="stdout", text="\x1b[1m<out>\n"),
         v4.new_output("stream", name="stderr", text="<err>"),
         v4.new_output("error", ename="KeyError", evalue="<key>", traceback=[]),
         v4.new_output("display_data", {"image/svg+xml": svg, "text/plain": "unseen"}),
-        v4.new_output(
-            "display_data", {"image/jpeg": "AAAA"}, metadata={"srgm": {"caption": "<c>"}}
-        ),
+        v4.new_output("display_data", {"image/jpeg": "AAAA"}, metadata=captioned),
         v4.new_output("display_data", {"text/latex": "$x$", "text/plain": "unseen"}),
     ]
-    notebooks = {"a": book(v4.new_code_cell("f()", outputs=outputs))}
-    page = parsed(notebooks)
+    book(tmp_path / "build/notebooks/a.ipynb", v4.new_code_cell("f()", outputs=outputs))
+    page = parsed(joined(tmp_path))
     assert [each.text for each in page.select(".printed")] == ["<out>", "<err>", "KeyError: <key>"]
     assert [image["src"] for image in page("img")] == [
         f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}",
         "data:image/jpeg;base64,AAAA",
     ]
     assert page.figcaption.text == "<c>" and page.math and "unseen" not in page.text
-    assert "<err>" not in parsed(notebooks, code=False).text
 
 
+@pytest.mark.slow
 def test_formulas_are_set_and_a_users_text_is_not():
     text = "$a$ <b>x</b> \\(c\\) <script>alert(1)</script>"
-    page = parsed(
-        {
-            "a": book(
-                "$a_1 * b_2 * c$ and $$\\frac{1}{2} \\tag{17}$$ and $\\nosuch$",
-                shown("text/html", "<table><tr><td>$x^2$</td><td>from $5 to $9</td></tr></table>"),
-                shown("text/html", f"<p>{html_text(text)}</p>"),
-                shown("text/markdown", markdown_text(text)),
-            )
-        },
-        title=text,
+    page = run(
+        "$a_1 * b_2 * c$ and $$\\frac{1}{2} \\tag{17}$$ and $\\nosuch$",
+        shown("text/html", "<table><tr><td>$x^2$</td><td>from $5 to $9</td></tr></table>"),
+        v4.new_code_cell(f"from srgm.notebook import Table, say\nTable(['a'], [[{text!r}]])"),
+        v4.new_code_cell(f"say({text!r})"),
     )
+    for code in page.select("details.code"):
+        code.extract()
     assert len(page("math")) == 3
     assert page.select_one(".unread-formula").text == "\\nosuch"
     assert page.main.get_text().count(text) == 2
-    assert page.title.text == text
     assert not page(["script", "b"])
 
 
-@pytest.mark.parametrize(
-    ("columns", "kept"),
-    [("paper table model MSE", "model"), ("data SSE MSE", "data"), ("data number model", "data")],
-)
-def test_the_models_stay_in_view_if_any_column_follows_them(columns, kept):
-    table = pd.DataFrame([columns.split()], columns=columns.split()).to_html(index=False)
-    page = parsed({"a": book(shown("text/html", table))})
-    assert [cell.text for cell in page.select(".names")] == [kept, kept]
+@pytest.mark.slow
+def test_the_models_stay_in_view_if_any_column_follows_them():
+    kept = {"paper table model MSE": "model", "data SSE MSE": "data", "data number model": "data"}
+    frames = [pd.DataFrame([each.split()], columns=each.split()) for each in kept]
+    page = run(*(shown("text/html", frame.to_html(index=False)) for frame in frames))
+    for table, name in zip(page("table"), kept.values(), strict=True):
+        assert [cell.text for cell in table.select(".names")] == [name, name]
 
 
 @pytest.mark.slow
@@ -124,8 +154,8 @@ def test_the_page_works_offline_on_a_phone_and_on_paper(open_page, tmp_path):
         shown("image/png", base64.b64encode(png.getvalue()).decode()),
         shown("text/html", wide._repr_html_() + "<script src='other.js'></script>"),
     ]
-    (tmp_path / "page.html").write_bytes(render_page({"a": book(*cells)}))
-    page = open_page(tmp_path / "page.html", width=390)
+    run(*cells)
+    page = open_page(tmp_path / "run/a.html", width=390)
 
     assert not scrolls_sideways(page)
     assert page.locator(".scrolls").evaluate("box => box.scrollWidth > box.clientWidth")
@@ -144,10 +174,11 @@ def test_the_page_works_offline_on_a_phone_and_on_paper(open_page, tmp_path):
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     """The report, from the outputs that are stored in the notebooks."""
-    notebooks = {path.stem: nbformat.read(path, as_version=4) for path in NOTEBOOKS}
-    path = tmp_path_factory.mktemp("report") / "index.html"
-    path.write_bytes(render_page(notebooks))
-    return path
+    root = tmp_path_factory.mktemp("report")
+    (root / "build/notebooks").mkdir(parents=True)
+    for path in NOTEBOOKS:
+        shutil.copy(path, root / "build/notebooks")
+    return joined(root)
 
 
 @pytest.mark.slow
@@ -188,7 +219,7 @@ def test_the_report_in_a_browser(open_page, report):
 
 
 def test_every_table_and_figure_of_the_report_has_a_caption_and_is_listed(report):
-    page = BeautifulSoup(report.read_text("utf-8"), "html.parser")
+    page = parsed(report)
     exhibits = page.select(".exhibit")
     for link in page.select("#exhibits a"):
         assert link.text and link.text in page.find(id=link["href"][1:]).text

@@ -9,7 +9,6 @@ from small_notebooks import CHECK, ROOT, command, notebook, printed
 import srgm
 from srgm.cli import main
 from srgm.notebook import Output, check_parameters
-from srgm.saving import REPRODUCTION
 
 DEFAULTS = 'level: float | None = 0.95  # of the band\nlabel = "a=b"\nout = None'
 
@@ -71,17 +70,17 @@ def test_no_false_alarm(harmless):
 
 
 def test_plain_papermill_cannot_write_on_the_reproduction():
-    with pytest.raises(ValueError, match="reproduction"):
+    with pytest.raises(ValueError, match=re.escape(str(ROOT))):
         check_parameters(namespace(DEFAULTS, f"# Parameters\nout = {str(ROOT)!r}\n", out=str(ROOT)))
 
 
 def test_only_a_reproduction_is_protected(tmp_path):
     build = tmp_path / "build"
     build.mkdir()
-    (build / REPRODUCTION).touch()
+    (build / ".reproduction").touch()
     (tmp_path / "link").symlink_to(build)
     for place in ("build", "link", "build/figures/x", "build/runs/.."):
-        with pytest.raises(ValueError, match="reproduction"):
+        with pytest.raises(ValueError, match=re.escape(place)):
             Output(tmp_path / place)
     for place in ("", "build/runs/mine", "figures"):
         Output(tmp_path / place)
@@ -124,7 +123,7 @@ def test_a_value_of_the_wrong_kind_is_named(text, default, tmp_path, capsys):
 
 def test_a_person_cannot_write_on_the_reproduction_either(monkeypatch):
     monkeypatch.chdir(ROOT / "notebooks")
-    with pytest.raises(ValueError, match="reproduction"):
+    with pytest.raises(ValueError, match=r"^\.\. "):
         srgm.notebook.Output("..")
 
 

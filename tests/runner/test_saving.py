@@ -4,54 +4,45 @@ import errno
 from pathlib import Path
 
 import pytest
-from small_notebooks import files_in, snapshot
+from small_notebooks import files_in, notebook, snapshot
 
+from srgm.cli import main
 from srgm.notebook import Output
-from srgm.saving import save
-
-NEW = dict.fromkeys("abc", b"new")
 
 
 @pytest.fixture
 def out(tmp_path):
-    save(tmp_path, dict.fromkeys("bc", b"old"))
-    (tmp_path / "mine").write_text("mine")
-    return tmp_path
+    Output(tmp_path / "out").write("b.txt", "old")
+    (tmp_path / "out/mine").write_text("mine")
+    return tmp_path / "out"
 
 
 def test_results_are_replaced_and_other_files_stay(out):
-    assert save(out, NEW) == []
-    assert files_in(out) == NEW | {"mine": b"mine"}
+    Output(out).write("b.txt", "new")
+    assert files_in(out) == {"b.txt": b"new", "mine": b"mine"}
 
 
 def test_every_edit_is_kept(out):
     for edit in ("first", "second"):
-        (out / "b").write_text(edit)
-        assert len(save(out, NEW)) == 1
-    assert files_in(out) == NEW | {"mine": b"mine", "b-edited-1": b"first", "b-edited-2": b"second"}
+        (out / "b.txt").write_text(edit)
+        Output(out).write("b.txt", "new")
+    edits = {"b-edited-1.txt": b"first", "b-edited-2.txt": b"second"}
+    assert files_in(out) == {"b.txt": b"new", "mine": b"mine"} | edits
 
 
 @pytest.mark.parametrize("name", ["mine", "folder", "link"])
-def test_what_srgm_did_not_write_stops_the_run(out, name):
+def test_what_srgm_did_not_write_is_refused(out, name):
     (out / "folder/inner").mkdir(parents=True)
     (out / "link").symlink_to(out / "mine")
     before = snapshot(out)
     with pytest.raises(OSError) as caught:
-        save(out, NEW | {name: b"new"})
+        Output(out).write(name, "new")
     assert caught.value.filename == str(out / name)
     assert snapshot(out) == before
 
 
-def test_a_notebook_that_saves_for_itself_keeps_an_edit_too(tmp_path):
-    Output(tmp_path).write("notes.txt", "first")
-    (tmp_path / "notes.txt").write_text("edited")
-    Output(tmp_path).write("notes.txt", "second")
-    assert files_in(tmp_path) == {"notes.txt": b"second", "notes-edited-1.txt": b"edited"}
-
-
-@pytest.mark.parametrize("moves", range(5))
-def test_an_interruption_between_any_two_moves_is_undone(out, monkeypatch, moves):
-    before, replace, count = snapshot(out), Path.replace, iter(range(99))
+def interrupt_after(moves, monkeypatch):
+    replace, count = Path.replace, iter(range(99))
 
     def interrupted(source, target):
         replace(source, target)
@@ -59,8 +50,25 @@ def test_an_interruption_between_any_two_moves_is_undone(out, monkeypatch, moves
             raise KeyboardInterrupt
 
     monkeypatch.setattr(Path, "replace", interrupted)
+
+
+@pytest.mark.parametrize("name, moves", [("a.txt", 0), ("b.txt", 0), ("b.txt", 1)])
+def test_an_interruption_after_any_move_is_undone(out, monkeypatch, name, moves):
+    before = snapshot(out)
+    interrupt_after(moves, monkeypatch)
     with pytest.raises(KeyboardInterrupt):
-        save(out, NEW)
+        Output(out).write(name, "new")
+    assert snapshot(out) == before
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("last, status", [("c.txt", 130), ("mine", 2)])
+def test_a_run_that_cannot_place_one_file_places_none(out, tmp_path, monkeypatch, last, status):
+    code = f"for name in 'a.txt', 'b.txt', {last!r}: open(f'{{out}}/{{name}}', 'w').close()"
+    path = notebook(tmp_path / "n.ipynb", "out = None", code)
+    before = snapshot(out)
+    interrupt_after(3, monkeypatch)  # a.txt is new, b.txt has been replaced, and c.txt is in
+    assert main(["run", str(path), "--out", str(out)]) == status
     assert snapshot(out) == before
 
 
@@ -71,5 +79,5 @@ def test_a_folder_that_cannot_be_written_is_itself_named(out, monkeypatch, numbe
 
     monkeypatch.setattr(Path, "write_bytes", refuse)
     with pytest.raises(OSError) as caught:
-        save(out, NEW)
+        Output(out).write("b.txt", "new")
     assert (caught.value.errno, caught.value.filename) == (number, str(out))
