@@ -1,6 +1,6 @@
 """The parametric bootstrap: draw data sets from a fitted curve, and fit each in the same way.
 
-The spread of the estimates measures their uncertainty, and that of the misfits tests the model.
+The spread of the estimates measures their uncertainty.
 
 A single fit spends most of its time on finding its way, and on NumPy's cost per call. Data sets
 that were drawn from one curve have their optima in the same few places, so they share the first,
@@ -12,7 +12,6 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from srgm.errors import DataError
 from srgm.failures import Array, Failures
@@ -21,14 +20,13 @@ from srgm.models.simulation import GRID
 from srgm.parallel import parallel_map
 
 from .descent import descend
-from .dispersion import LEAST_VARIANCE, blocks, totals_at
-from .likelihood import defects, resolution
-from .objectives import Likelihood
+from .dispersion import blocks
+from .likelihood import defects
 from .optimum import NOISE, Optimum, optimise
-from .problem import Problem
+from .problem import Problem, batches
 from .search import scattered
 
-_COARSE = 40  # blocks that stand for failure times in a search, and for any long data in a test
+COARSE = 40  # blocks that stand for failure times in a search, and for any long data in a test
 _FEWEST = 200  # replicates drawn, however few are wanted, since they find each other's optima
 _AT_ONCE = 2**20  # values of the replicates that are polished at a time
 _IN_A_STEP = 20_000  # and values of the starts that descend at a time
@@ -44,14 +42,7 @@ _NARROWING = (40, 1e-4)
 _POLISHING = (60, 1e-4)
 _HEATS = (1, 1, 1, 1, 2, 4, 40)  # the steps in each, after which hopeless starts drop out
 _HOPEFUL = 20  # how far above the best a start's loss may be at first,
-_PACE = 3  # and later, as a multiple of what its last heat gained
-# For the test of adequacy:
-_LEVEL = 0.05
-_FAULTS = (
-    "the running total drifts from its best curve",
-    "the counts scatter more than a Poisson process allows",
-)
-_OWN_STREAM = 2**64  # or data simulated from the same seed would return as the first replicate
+_PACE = 5  # and later, as a multiple of what its last heat gained
 
 
 @dataclass
@@ -74,7 +65,7 @@ class Replicates:
         if fatal := defects(curve, data, fatal=True):
             raise DataError(f"no failures can be drawn from this fit. {' '.join(fatal)}")
         self.timed = data.kind == "times"
-        self.ends = blocks(curve, data, _COARSE, _COARSE)[0] if self.timed else data.time
+        self.ends = blocks(curve, data, COARSE, COARSE)[0] if self.timed else data.time
         self._levels = np.append(0, curve.mean(self.ends))
         self._rises = np.diff(self._levels).clip(0)
         means = np.tile(self._rises, (max(self.count, _FEWEST), 1))
@@ -119,72 +110,6 @@ def refit(replicates: Replicates) -> Array:
     return found
 
 
-@dataclass(frozen=True)
-class Adequacy:
-    """The result of `Fit.adequacy`. A small p-value speaks against the model.
-
-    `shape_p_value` is for the running total's drift from the curve, and `scatter_p_value` for the
-    counts' scatter about it. `p_value` is for the worse of the two, and allows for that choice.
-    All are NaN where there can be no test, and `sentence` says why.
-    """
-
-    p_value: float
-    shape_p_value: float
-    scatter_p_value: float
-    sentence: str
-
-
-@np.errstate(all="ignore")
-def adequacy(optimum: Optimum, seed: int, replicates: int) -> Adequacy:
-    """The test of the optimum's model, around its maximum-likelihood fit."""
-    key = optimum.problem.model.key
-    try:
-        if optimum.curve.delay:
-            raise DataError("the test knows no fixes. A fit without a delay tests the finds")
-        best = _on_blocks(optimum.by_likelihood)
-        problem = best.problem
-        drawn = Replicates(best, replicates, seed + _OWN_STREAM)
-        values = np.vstack([np.ravel(best.values), refit(drawn)])
-    except DataError as error:
-        return Adequacy(
-            np.nan, np.nan, np.nan, f"{key} cannot be tested: {str(error).rstrip('.')}."
-        )
-    # The first row is the data's. If the model is true, it is just one more of the replicates.
-    fitted = np.isfinite(values).all(axis=1)
-    counts = np.vstack([problem.data.counts, drawn.counts[:replicates]])[fitted]
-    means = problem.model.means(problem.data.time, values[fitted].T[..., None])
-    expected = np.maximum(np.diff(means, prepend=0), 0)
-    drift = (counts.cumsum(axis=1) - means) ** 2 * expected / means[:, -1:] ** 2  # Cramér-von Mises
-    scatter = (counts - expected) ** 2 / np.maximum(expected, LEAST_VARIANCE)  # Pearson
-    misfits = pd.DataFrame(np.sum([drift, scatter], axis=2).T.round(6), columns=_FAULTS)
-    p_values = misfits.rank(method="max", ascending=False, pct=True)
-    # The smaller p-value decides, and the larger breaks ties.
-    worse = p_values.min(axis=1) + p_values.max(axis=1) / (2 * len(counts))
-    p_value = float(np.mean(worse <= worse[0]))
-    own = p_values.loc[0]
-    sentence = f"{key} could have made these data (p = {p_value:.2f}), which does not prove it."
-    if p_value <= _LEVEL:
-        found = " and ".join(own.index[own <= _LEVEL])
-        sentence = f"{key} is unlikely to have made these data (p = {p_value:.3f}): {found}."
-    shape, scatter = own
-    return Adequacy(p_value, shape, scatter, sentence)
-
-
-def _on_blocks(optimum: Optimum) -> Optimum:
-    """The same fit to failure times or long data, as counts in a few dozen blocks."""
-    problem = optimum.problem
-    data = problem.data
-    if data.kind == "counts" and len(data) <= _COARSE:
-        return optimum
-    ends = blocks(optimum.curve, data, _COARSE, len(problem.free))[0]
-    if data.kind == "times" and not np.diff(data.time).all():
-        # Tied times were rounded, so a block must hold whole steps of their clock.
-        step = resolution(data)
-        ends = np.unique(np.minimum((np.ceil(ends / step) + 1e-6) * step, data.end))
-    pooled = Failures("counts", ends, np.diff(totals_at(data, ends), prepend=0), data.end)
-    return optimise(Likelihood(pooled, problem.model, problem.constraints))
-
-
 def _alone(problem: Problem, data: Failures) -> Array:
     try:
         return np.ravel(optimise(type(problem)(data, problem.model, problem.constraints)).values)
@@ -202,7 +127,7 @@ def _together(problem: Problem, replicates: Replicates) -> Array:
     starts = np.vstack([truth, *scattered(problem, _DENSER if truth.size == 1 else 1)])
     best = _search(counted.sketch(), starts[problem.sketch()(starts).loss.argsort()[:_FEWEST]])
     found = []
-    for rows in _parts(replicates.count, _AT_ONCE // len(problem.data)):
+    for rows in batches(np.arange(replicates.count), problem.data.time, _AT_ONCE):
         batch = counted.of_rows(rows)
         if replicates.timed:
             batch = problem.on(*_padded([*map(replicates.times, rows)], ends[-1]))
@@ -228,20 +153,24 @@ def _padded(times: list[Array], end: float) -> tuple[Array, Array, Array]:
 def _search(batch: Problem, starts: Array) -> Array:
     """A point near each data set's optimum. The data sets share their times.
 
-    Each of the starts scouts on another data set, and each data set descends from the point so
-    found that suits it best. All these points are then sorted into basins, and each data set tries
-    its best of every basin, for as long as that is catching up.
+    Each of the starts scouts on the data set where it comes closest to the best start, and each
+    data set descends from the point so found that suits it best. All these points are then sorted
+    into basins, and each data set tries its best of every basin, for as long as it is catching up.
     """
     k = starts.shape[1]
 
+    def crossed(pool: Array) -> Array:
+        """Scoring every curve on all the data sets is one product of matrices."""
+        return np.fmin(batch.crossed(batch.model.means(batch.t, batch.values(pool))), np.inf)
+
     def best_of(pool: Array) -> Array:
-        """For each data set. Scoring every curve on all of them is one product of matrices."""
-        table = batch.crossed(batch.model.means(batch.t, batch.values(pool)))
-        return _numbered(pool[np.fmin(table, np.inf).argmin(axis=0), :k])
+        return _numbered(pool[crossed(pool).argmin(axis=0), :k])
 
     if k < 2 and not (k and batch.constraints):
         return best_of(starts)
-    scouts = _descend(batch, _numbered(starts), *_SCOUTING)[0]
+    table = crossed(starts)
+    suited = np.argmin(table - table.min(axis=0), axis=1)
+    scouts = _descend(batch, np.c_[starts, suited], *_SCOUTING)[0]
     best, lowest = _descend(batch, best_of(scouts), *_NARROWING)
     # Far out the loss is level, and a descent that overshot a minimum cannot find its way back.
     drawn_back = _numbered(best[:, :k].clip(*np.quantile(starts, _USUAL, axis=0)))
@@ -275,15 +204,11 @@ def _descend(batch: Problem, points: Array, *stage: Any, newton: bool = False) -
     Newton's steps finish a descent soonest. Until then bent steps gain more for their cost.
     """
     losses = np.empty(len(points))
-    for part in _parts(len(points), _IN_A_STEP // batch.t.shape[-1]):
+    for part in batches(np.arange(len(points)), batch.t, _IN_A_STEP):
         points[part], losses[part] = descend(
-            batch, points[part], batch.bounds, *stage, newton=newton, bends=not newton
+            batch, points[part], batch.bounds, *stage, newton=newton, bends=not newton, thrifty=True
         )
     return points, losses
-
-
-def _parts(count: int, size: int) -> list[Any]:
-    return [np.r_[i : min(i + size + 1, count)] for i in range(0, count, size + 1)]
 
 
 def _basins(pool: Array) -> list[Array]:

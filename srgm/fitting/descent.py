@@ -19,21 +19,24 @@ from srgm.failures import Array
 Objective = Callable[[Array], Sequence[Array]]
 
 # The fan: about how long each step may be, and how the whole fan grows when that step wins.
-_REACHES = np.array([0.03, 0.2, 1.0, 6.0, 1e3])[:, None]
-_REGROWTH = np.array([0.2, 1.0, 2.0, 5.0, 5.0])
+_FAN = np.array([[0.03, 0.2, 1, 6, 1e3], [0.2, 1, 2, 5, 5]])
+_NARROW_FAN = np.array([[0.3, 3], [0.3, 5]])  # needs about as many steps, for half the arithmetic
+_CROWD = 4000  # terms of all starts together, from which the arithmetic outweighs the calls
 _SHRINKAGE = 0.01  # when no step wins
 _LEAST_REACH = 1e-7  # where the fan is given up
 _LONGEST_STEP = 4.0  # along any one direction: coordinates are logarithms
 _SHARE = 0.003  # a finite difference is this share of the valley's width,
 _NARROWEST = 1e-9  # but within these limits
 _WIDEST = 1e-4
+_ONE_SIDED = 0.01  # times that, for a one-sided difference, whose error is of the first order
 # In a race, a start that trails stops unless a step gains this much, and a share of its lag:
 _CREEP = 1e-5
 _EARLY_PACE = 1e-4  # at first a small one, since it may be crossing a plateau,
 _SETTLING = 15  # and after this many steps
 _LATE_PACE = 0.03  # a larger one.
 _CRAWL = 20  # A start that still moves after this many
-_LEAPS = np.array([0, 0.5, 2, 6])[:, None, None]  # tries leaps of these lengths.
+# tries leaps of these lengths, plus these multiples of the way that it has come.
+_LEAPS, _STRIDES = np.array([[0, 0.5, 2, 6, 6], [0, 0, 0, 1, 9]])[..., None, None]
 _TINY = 1e-300  # keeps a division or a logarithm finite
 
 
@@ -49,6 +52,7 @@ def descend(
     bends: int = 0,
     squares: bool = False,
     race: bool = False,
+    thrifty: bool = False,
 ) -> tuple[Array, Array]:
     """The point that each start reaches, and its loss.
 
@@ -72,6 +76,9 @@ def descend(
     race
         Whether only the lowest minimum is wanted, so that a start which trails may stop, and one
         which crawls may leap.
+    thrifty
+        Whether to spare evaluations, at some cost in precision: a crowd of starts gets a narrow
+        fan, and without Newton steps the differences are one-sided.
     """
     points = starts.copy()
     k = bounds.shape[1]
@@ -81,22 +88,27 @@ def descend(
     losses = np.full(len(points), np.inf)
     reach = np.ones(len(points))
     h = np.full(low.shape, _WIDEST)
+    sides = 1 if thrifty and not newton else 2
     x = points
     moving = np.arange(len(points))
     for done in range(iterations):
         if race and done % _CRAWL == _CRAWL - 1:
             x = _leap(objective, x, x - starts[moving], bounds)
-        loss, terms, jacobian, gradient, curvatures = _derivatives(objective, x, h, newton)
+        at_high = x[:, :k] >= high
+        if sides == 1:  # a value beyond its bound would be clipped
+            h *= np.where(at_high, -_ONE_SIDED, _ONE_SIDED)
+        loss, terms, jacobian, gradient, curvatures = _derivatives(objective, x, h, sides, newton)
         if squares:  # exact where the terms vanish, as differences of the loss are not
             gradient = np.vecdot(jacobian, terms[:, None])
         h = np.minimum(_SHARE / np.sqrt(curvatures[0].diagonal(0, 1, 2)) + _NARROWEST, _WIDEST)
-        if (stuck := np.where(gradient > 0, x[:, :k] <= low, x[:, :k] >= high)).any():
+        if np.count_nonzero(stuck := np.where(gradient > 0, x[:, :k] <= low, at_high)):
             gradient[stuck] = jacobian[stuck] = 0
             curvatures *= ~(stuck[:, :, None] | stuck[:, None, :])
         sizes, axes = np.linalg.eigh(curvatures)
         damping = np.sqrt(np.vecdot(gradient, gradient)) / reach + _TINY
+        reaches, regrowth = _NARROW_FAN if thrifty and terms.size > _CROWD else _FAN
         # From here the arrays go by curvature, start, step of the fan, and coordinate or term.
-        gains = -1 / (np.abs(sizes[:, :, None]) + damping[:, None, None] / _REACHES)
+        gains = -1 / (np.abs(sizes[:, :, None]) + damping[:, None, None] / reaches[:, None])
         trials = x[:, None] + np.zeros((*gains.shape[:3], 1))
         moved = trials[..., :k]
         slope = gradient[:, None]
@@ -106,7 +118,7 @@ def descend(
             np.minimum(np.maximum(moved + steps, low[:, None]), high[:, None], out=moved)
             tried, reached = objective(trials.reshape(-1, x.shape[1]))[:2]
             if not bend:
-                promise = -np.vecdot(steps[0, :, 2], gradient)
+                promise = -np.vecdot(steps[0, :, len(reaches) // 2], gradient)
                 aims = terms[:, None] + (moved - x[:, None, :k]) @ jacobian if bends else 0
             if bend < bends:
                 slope = (reached.reshape(np.shape(aims)) - aims) @ jacobian.mT
@@ -114,26 +126,22 @@ def descend(
         each = np.arange(len(x))
         step = tried.min(axis=0).argmin(axis=1)
         best = tried[:, each, step].argmin(axis=0), each, step
-        gain = loss - tried[best]
+        gain = loss - (lowest := tried[best])
         better = gain > 0
         x = np.where(better[:, None], trials[best], x)
-        loss = np.minimum(loss, tried[best])
+        loss = np.minimum(loss, lowest)
         # A user's formula may lose in one call the digits that it kept in the last: see `widened`.
         record = loss < losses[moving]
         points[moving[record]] = x[record]
         losses[moving[record]] = loss[record]
-        reach *= np.where(better, _REGROWTH[step], _SHRINKAGE)
+        reach = np.minimum(reach * np.where(better, regrowth[step], _SHRINKAGE), 1)
         enough = tolerance + (_to_keep_up(losses, done)[moving] if race else 0)
         hope = promise > enough * (np.vecdot(terms, terms) if squares else 1)
-        going = (gain > enough) | ~better & hope & (reach > _LEAST_REACH)
-        if not going.any():
+        going = np.where(better, gain > enough, hope & (reach > _LEAST_REACH)).nonzero()[0]
+        if not len(going):
             break
-        x = x[going]
-        moving = moving[going]
-        low = low[going]
-        high = high[going]
-        h = h[going]
-        reach = np.minimum(reach[going], 1)
+        if len(going) < len(x):
+            x, moving, low, high, h, reach = (a[going] for a in (x, moving, low, high, h, reach))
     return points, losses
 
 
@@ -176,39 +184,44 @@ def _leap(objective: Objective, x: Array, drift: Array, bounds: Array) -> Array:
     their product fixed. So the leading coordinate is moved on and held, and the others follow it.
     """
     leading = np.abs(drift) == np.abs(drift).max(axis=1, keepdims=True)
-    far = np.vstack(x + _LEAPS * leading * np.sign(drift)).clip(*bounds)
+    far = np.vstack(x + leading * (_LEAPS * np.sign(drift) + _STRIDES * drift)).clip(*bounds)
     far, losses = descend(objective, far, bounds, _CRAWL, _CREEP, np.resize(leading, far.shape))
     best = losses.reshape(-1, len(x)).argmin(axis=0)
     return far[best * len(x) + np.arange(len(x))]
 
 
 @cache
-def _stencil(k: int, corners: bool) -> tuple[Array, Array]:
+def _stencil(k: int, sides: int, corners: bool) -> tuple[Array, Array]:
     """Offsets for finite differences, and the weights that turn values there into derivatives."""
     unit = np.eye(k)
     diagonals = [
         sign * sum(pair) for pair in combinations(unit[: k * corners], 2) for sign in (1, -1)
     ]
-    offsets = np.vstack([0 * unit[0], unit, -unit, *diagonals])
+    offsets = np.vstack([0 * unit[0], *[unit, -unit][:sides], *diagonals])
     squares = (offsets[:, :, None] * offsets[:, None]).reshape(len(offsets), -1)
-    return offsets, np.linalg.pinv(np.c_[offsets, squares / 2]).T
+    return offsets, np.linalg.pinv(np.c_[offsets, corners * squares / 2]).T
 
 
-def _derivatives(objective: Objective, x: Array, h: Array, newton: bool) -> tuple[Array, ...]:
+def _derivatives(
+    objective: Objective, x: Array, h: Array, sides: int, newton: bool
+) -> tuple[Array, ...]:
     """Each point's loss and terms, their Jacobian, the gradient, and one or two curvatures."""
     count, k = h.shape
-    offsets, weights = _stencil(k, newton)
+    offsets, weights = _stencil(k, sides, newton)
     around = x[:, None].repeat(len(offsets), axis=1)
     around[..., :k] += offsets * h[:, None]
     losses, terms = objective(around.reshape(-1, x.shape[1]))[:2]
     losses = losses.reshape(count, -1)
     terms = terms.reshape(count, len(offsets), -1)
-    if (outside := np.isinf(losses)).any():  # beyond an edge of the model: difference one side
+    if np.count_nonzero(outside := np.isinf(losses)):  # beyond an edge of the model
         losses = np.where(outside, losses[:, :1], losses)
         terms = np.where(outside[..., None], terms[:, :1], terms)
-    jacobian = (terms[:, 1 : k + 1] - terms[:, k + 1 : 2 * k + 1]) / (2 * h[..., None])
+    behind = terms[:, k + 1 : 2 * k + 1] if sides == 2 else terms[:, :1]
+    jacobian = (terms[:, 1 : k + 1] - behind) / (sides * h[..., None])
     slopes = (losses - losses[:, :1]) @ weights
-    hessian = slopes[:, k:].reshape(count, k, k) / (h[:, :, None] * h[:, None])
-    curvatures = np.array([jacobian @ jacobian.mT, hessian][: 1 + newton])
+    curvatures = (jacobian @ jacobian.mT)[None]
+    if newton:
+        hessian = slopes[:, k:].reshape(count, k, k) / (h[:, :, None] * h[:, None])
+        curvatures = np.array([*curvatures, hessian])
     curvatures[~np.isfinite(curvatures)] = 0
     return losses[:, 0], terms[:, 0], jacobian, slopes[:, :k] / h, curvatures

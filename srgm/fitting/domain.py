@@ -13,6 +13,7 @@ from srgm.failures import Array
 from .problem import Problem, Score
 
 _ON_EDGE = 0.02  # the share of starts outside the domain at which its edge counts
+_CLEARLY = 1e-6  # a smaller drop may be the wobble of a solver inside the formula
 _DEPTH = -5  # ln of a usual distance from the edge,
 _DEPTHS = [[-22], [2]]  # and its limits
 _TRIED = 64  # about how many points are tried at a time in finding the edge
@@ -22,7 +23,7 @@ _RANGE = 100  # and how far out it is sought
 
 def edge_of(problem: Problem, starts: Array) -> "Edge | None":
     """The problem in those coordinates, if some of the starts lie outside the domain."""
-    out = problem.undefined(problem.values(starts))
+    out = problem.undefined(problem.values(starts), _CLEARLY)
     if not _ON_EDGE < out.mean() < 1:
         return None
     nearest = min(starts[out], key=np.linalg.norm)

@@ -13,6 +13,7 @@ from srgm.models.curves import Curve, Values
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _CHECKPOINTS = np.r_[np.linspace(0, 1, 201), np.geomspace(1e-6, 1, 100)]  # shares of the span
 _FLAT = 1e-9  # a change by this share of the curve is mostly rounding
+ROUNDING = _FLAT / 10  # and a drop by this share is no fall
 _DOUBT = 4  # times a formula's estimated error: a wobble that says nothing about the curve
 
 
@@ -90,10 +91,10 @@ def checkpoints(data: Failures) -> Array:
     return np.union1d(data.end * _CHECKPOINTS, data.time)
 
 
-def falls(means: Array) -> Any:
-    """Whether each row of means falls or starts below 0."""
+def falls(means: Array, share: float = ROUNDING) -> Any:
+    """Whether each row of means falls or starts below 0, by more than a share of its last."""
     drops = np.fmax.accumulate(np.fmax(means, 0), axis=-1) - means
-    return (drops > _FLAT / 10 * np.abs(means[..., -1:])).any(axis=-1)
+    return (drops > share * np.abs(means[..., -1:])).any(axis=-1)
 
 
 @np.errstate(all="ignore")

@@ -8,7 +8,7 @@ from srgm.failures import Array
 from srgm.models.correction import corrected
 from srgm.models.curves import Values
 
-from .likelihood import expected, failure_times, falls
+from .likelihood import ROUNDING, expected, failure_times, falls
 from .problem import Problem
 
 STEEPEST = 1.03  # an intensity may be this many times its mean over one step of the data's clock
@@ -30,21 +30,22 @@ class Squares(Problem):
     def _read(self) -> None:
         """Take from the data what the loss needs."""
         self.t, self.y = self.data.steps()
-        self.weights: Array = np.ones(len(self.t))
+        self.roots: Array = np.ones(len(self.t))  # of the weights, which y is multiplied by
 
     def on(self, t: Array, counts: Array, weights: Array) -> Self:
         """The problem of other data sets: a row of counts each, up to the times t."""
-        return self.changed(t=t, y=counts.cumsum(axis=1), weights=weights)
+        roots = np.sqrt(weights)
+        return self.changed(t=t, y=counts.cumsum(axis=1) * roots, roots=roots)
 
     def crossed(self, means: Array) -> Array:
         """The loss of every curve (a row each) on every data set (a column each)."""
-        means = means / means[:, -1:] if self.linear else means
-        both = (means * self.weights) @ self.y.T
-        own = (means**2 @ self.weights)[:, None]
+        means = self.roots * (means / means[:, -1:] if self.linear else means)
+        both = means @ self.y.T
+        own = np.vecdot(means, means)[:, None]
         explained = both**2 / own if self.linear else 2 * both - own
-        return _TENFOLD * np.log(np.maximum(self.y**2 @ self.weights - explained, _EXACT))
+        return _TENFOLD * np.log(np.maximum(np.vecdot(self.y, self.y) - explained, _EXACT))
 
-    def undefined(self, values: Values) -> Any:
+    def undefined(self, values: Values, share: float = ROUNDING) -> Any:
         """Which curves lie outside the formula's domain: with no value at one end or the other."""
         return np.isnan(self.model.means(self.t[[0, -1]], values)).any(axis=1)
 
@@ -52,10 +53,8 @@ class Squares(Problem):
         """The fields of a `Score`."""
         means = self.model.means(self.t, values)
         last = means[:, -1]
-        factor = np.sign(last)
-        roots = np.sqrt(self.weights)
-        terms = means * roots
-        target = self.y * roots
+        terms = means * self.roots
+        target = self.y
         if self.fixes:  # the squared errors of both running totals
             terms = np.c_[terms, corrected(self.model, self.fixes.t, values)]
             target = np.r_[target, self.fixes.fixed]
@@ -63,21 +62,23 @@ class Squares(Problem):
             terms /= last[:, None]
             share = np.vecdot(terms, target) / np.vecdot(terms, terms)
             terms *= share[:, None]
-            factor = share / last
         terms -= target
-        squares = np.vecdot(terms, terms) + _EXACT * self.y[..., -1] ** 2
+        squares = np.vecdot(terms, terms) + _EXACT * self.data.total**2
         terms *= np.sqrt(2 * _TENFOLD / squares)[:, None]
-        return _TENFOLD * np.log(squares), terms, factor
+        return _TENFOLD * np.log(squares), terms, share / last if self.linear else np.sign(last)
 
     def _noise(self, means: Array, errors: Array) -> Array:
         """The most that the error in each value could change the loss by."""
-        residuals = np.abs(means - self.y)
-        squares = residuals**2 @ self.weights + _NEGLIGIBLE * self.y[-1] ** 2
-        return 2 * _TENFOLD * self.weights * (residuals + errors) * errors / squares[:, None]
+        residuals = np.abs(means * self.roots - self.y)
+        errors = errors * self.roots
+        squares = np.vecdot(residuals, residuals) + _NEGLIGIBLE * self.data.total**2
+        return 2 * _TENFOLD * (residuals + errors) * errors / squares[:, None]
 
     def _pool(self, firsts: Any) -> None:
         """Put one point in the place of each group of points, which start at `firsts`."""
-        self.weights, self.t, self.y = _pooled(firsts, self.weights, self.t, self.y)
+        weights, self.t, totals = _pooled(firsts, self.roots**2, self.t, self.y / self.roots)
+        self.roots = np.sqrt(weights)
+        self.y = totals * self.roots
 
 
 class Likelihood(Problem):
@@ -110,11 +111,11 @@ class Likelihood(Problem):
         losses = -np.log(np.maximum(np.diff(means, prepend=0.0) / last, _TINY)) @ self.y.T
         return losses if self.linear else losses + self.miscount(last / self.total)
 
-    def undefined(self, values: Values) -> Any:
-        """Which curves have no value where they need one, fall, or start below 0."""
+    def undefined(self, values: Values, share: float = ROUNDING) -> Any:
+        """Which curves have no value where they need one, or drop by more than this share."""
         later = self.data.end if self.watched is None else self.watched
         means = self.model.means(np.append(self.t[0], later), values)
-        return np.isnan(means[:, 0] + means[:, -1]) | falls(means[:, 1:])
+        return np.isnan(means[:, 0] + means[:, -1]) | falls(means[:, 1:], share)
 
     def miscount(self, ratio: Array) -> Array:
         """The loss from expecting `ratio` times the failures that were observed."""

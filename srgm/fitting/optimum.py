@@ -19,6 +19,7 @@ from .search import minimise, moderate, padded, scattered
 NOISE = 5e-4  # how much of a fit's loss may be numerical error
 _ROUGH = 1e-6  # as much numerical error spoils the finite differences of a descent
 _WORTH_A_UNIT = 1e-5  # a gain for which a base is given on another clock than the data's
+_SAMPLE = 100  # starts that show whether a formula's curves can fall
 _LAST_RESORT = 10  # times the usual effort, if that finds no usable curve at all
 
 
@@ -123,7 +124,7 @@ def _unwatched(problem: Problem) -> Problem:
     """If no start's curve falls, the search need not look for that: its result is checked."""
     if problem.model.accurate or problem.method == "ls":
         return problem
-    falls = problem.undefined(problem.values(scattered(problem)[0])).any()
+    falls = problem.undefined(problem.values(scattered(problem)[0][:_SAMPLE])).any()
     return problem if falls else problem.changed(watched=None)
 
 

@@ -39,6 +39,12 @@ class Score(NamedTuple):
     factor: Array
 
 
+def batches(rows: Any, t: Array, values: int = _BLOCK) -> list[Any]:
+    """The rows in groups, each of which makes about so many values at the times t."""
+    size = 1 + values // t.shape[-1]
+    return [rows[first : first + size] for first in range(0, len(rows), size)]
+
+
 class Problem:
     """Called with points, a row of coordinates each, it gives what `descend` needs.
 
@@ -91,18 +97,13 @@ class Problem:
         self._read()
 
     def __call__(self, x: Array) -> Score:
-        if len(blocks := self.blocks(x)) > 1:
-            return Score(*map(np.concatenate, zip(*map(self, blocks), strict=True)))
+        if (len(x) - 1) * self.t.shape[-1] > _BLOCK:
+            return Score(*map(np.concatenate, zip(*map(self, batches(x, self.t)), strict=True)))
         own = self.of_rows(x[:, -1].astype(int)) if self.y.ndim == 2 else self
         score = own.score(self.values(x))
         if self.noise_limit < np.inf:
             score.loss[~(self.noise(self.values(x, score.factor)) < self.noise_limit)] = np.inf
         return score
-
-    def blocks(self, x: Array) -> list[Array]:
-        """The points in groups that are small enough to be scored together."""
-        size = 1 + _BLOCK // self.t.shape[-1]
-        return [x[first : first + size] for first in range(0, len(x), size)]
 
     def score(self, values: Values) -> Score:
         """That of parameters, with an infinite loss wherever the arithmetic broke down."""
@@ -146,8 +147,10 @@ class Problem:
 
     def of_rows(self, rows: Any) -> Self:
         """The problem on some of its data sets."""
-        arrays = vars(self).keys() & {"t", "y", "weights"}
-        return self.changed(**{n: v[rows] for n in arrays if (v := vars(self)[n]).ndim == 2})
+        arrays = vars(self).keys() & {"t", "y", "roots"}
+        return self.changed(
+            **{n: v.take(rows, 0) for n in arrays if (v := vars(self)[n]).ndim == 2}
+        )
 
     def sketch(self, size: int = _SKETCH) -> Self:
         """The problem on a few dozen points that stand for the data, for the global search."""

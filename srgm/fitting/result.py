@@ -14,7 +14,8 @@ from srgm.models.curves import Curve
 from srgm.shown import Shown
 from srgm.text import Note
 
-from .bootstrap import Adequacy, Replicates, adequacy, refit
+from .adequacy import Adequacy, adequacy
+from .bootstrap import Replicates, refit
 from .covariance import covariance
 from .covariates import clock
 from .criteria import Criteria, criteria

@@ -13,7 +13,7 @@ from srgm.failures import Array
 
 from .descent import descend
 from .domain import edge_of
-from .problem import Problem
+from .problem import Problem, batches
 
 # By the number of coordinates, up to four: the starts that are scored, and those that descend.
 _STARTS = (1, 24, 64, 160, 320)
@@ -27,6 +27,7 @@ _CLOSE = 3  # and after narrowing
 _SAME = 1e-4  # losses that count as one minimum
 _UNSEEN = 1e-7  # a rise that no digit shows
 _UNSEEN_SHIFT = 1e-4  # and a shift of the curve, in about its standard errors
+_STOPS = 80  # at most, on the way back from a limit. Fewer lie half a unit apart.
 _FINE = 1000  # groups of points in a sketch that is nearly as good as long data
 # For a formula that is not known:
 _BLIND = 40  # further starts for each coordinate, which all descend;
@@ -99,10 +100,10 @@ def moderate(problem: Problem, x: Array) -> Array:
     curve as those near 1e-13, and survive being typed into the formula as printed.
     """
     for j, axis in enumerate(problem.coordinates.axes):
-        if abs(x[0, j] - axis.centre) > 3:  # a factor of 20, within which nothing is a limit
-            stops = np.arange(round(axis.centre), x[0, j], np.sign(x[0, j] - axis.centre) / 2)
+        if abs(way := x[0, j] - axis.centre) > 3:  # a factor of 20, within which nothing is a limit
+            stops = np.arange(round(axis.centre), x[0, j], way / min(2 * abs(way), _STOPS))
             trials = np.where(np.arange(x.size) == j, stops[:, None], x).clip(*problem.bounds)
-            for block in problem.blocks(trials):
+            for block in batches(trials, problem.t):
                 losses, terms, _ = problem(np.vstack([block, x]))
                 # Near a minimum the loss hardly feels a shift of the curve, but its terms do.
                 in_place = np.linalg.norm(terms[:-1] - terms[-1], axis=1) <= _UNSEEN_SHIFT
@@ -135,7 +136,7 @@ def _minima(
     problem: Any, starts: Array, stage: Any, count: int, margin: float = np.inf, **options: Any
 ) -> tuple[Array, Array]:
     """Descend, and give the best `count` different minima within `margin` of the lowest."""
-    x, losses = descend(problem, starts, problem.bounds, *stage, race=True, **options)
+    x, losses = descend(problem, starts, problem.bounds, *stage, race=True, thrifty=True, **options)
     order = np.argsort(losses, stable=True)
     ranked = losses[order]
     keep = np.append(True, (np.diff(ranked) > _SAME) & (ranked[1:] <= ranked[0] + margin))

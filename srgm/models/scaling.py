@@ -65,10 +65,11 @@ class Scales:
 
     def multiplied(self, values: Sequence[Any], factors: dict[str, Any]) -> list[Any]:
         """The values with some multiplied by factors. Of a base, that is its logarithm."""
-        named = dict(zip(self.parameters, values, strict=True))
+        found = list(values)
         for name, factor in factors.items():
-            named[name] = named[name] ** factor if name == self.base else named[name] * factor
-        return list(named.values())
+            j = self.parameters.index(name)
+            found[j] = found[j] ** factor if name == self.base else found[j] * factor
+        return found
 
     def stretched(self, values: Sequence[Any], factor: Any, kept: Any = ()) -> list[Any]:
         """The values for the same curve on a clock `factor` times as long; some may be `kept`."""
@@ -76,14 +77,16 @@ class Scales:
 
     def amplified(self, values: Sequence[Any], factor: Any) -> list[Any]:
         """The values for a curve that is `factor` times as high."""
-        return self._raised(values, factor, self.gains or dict.fromkeys(self.amplitudes, 1))
+        if self.gains:
+            return self._raised(values, factor, self.gains)
+        return self.multiplied(values, dict.fromkeys(self.amplitudes, factor))
 
     def _raised(
         self, values: Sequence[Any], factor: Any, powers: dict[str, Power], kept: Any = ()
     ) -> list[Any]:
         factors = {}
         for name, power in powers.items():
-            if isinstance(power, Sequence):
+            if isinstance(power, (tuple, list)):
                 power = power[0] + power[1] * values[self.parameters.index(power[2])] ** power[3]
             if name not in kept:
                 factors[name] = factor**power

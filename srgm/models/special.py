@@ -72,7 +72,7 @@ def gamma_form(z: Array, alpha: Array, slope: bool = False) -> Array:
 def _near_zero(direct: Array, x: Array, series: Sequence[float]) -> Array:
     """`direct`, with the power series c1·x + c2·x² + ... in its place where x is small."""
     small = abs(x) < 0.005  # where six terms give 14 digits, and the direct form fewer
-    if small.any():
+    if np.count_nonzero(small):
         near = x[small]
         total = near * series[-1]
         for coefficient in series[-2::-1]:
