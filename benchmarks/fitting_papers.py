@@ -42,6 +42,7 @@ def main() -> None:
         "srgm": lambda data, model: srgm.fit(data, model).sse,
         "srgm, as own models": lambda data, model: srgm.fit(data, as_own(model.key)).sse,
     }
+    srgm.fit(srgm.dataset("tandem"), "gamma")  # not one of the 52: loading is timed for neither
     rows = []
     for known in pd.read_csv(folder("data") / "published" / "best_known_fits.csv").itertuples():
         data, model = srgm.dataset(known.dataset), srgm.model(known.model)

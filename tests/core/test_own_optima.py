@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy import exp, log
+from scipy.integrate import odeint
 from typed_formulas import TYPED
 
 import srgm
@@ -116,3 +117,19 @@ def test_a_formula_with_no_amplitude_is_as_good_as_the_built_in_one(counts):
             srgm.fit(data, m, "ml") for m in (srgm.Model(srgm.model(key).function), key)
         )
         assert mine.loglik >= theirs.loglik - 1e-6
+
+
+@pytest.mark.filterwarnings("ignore::scipy.integrate.ODEintWarning")
+def test_a_solvers_wobble_is_not_searched_as_an_edge_of_the_domain():
+    calls = []
+
+    def solved(t, a, b):
+        calls.append(t)
+        return odeint(lambda m, _: b * (a - m), 0.0, np.r_[0, t])[1:, 0]
+
+    data = srgm.dataset("command_control")
+    srgm.fit(data, srgm.Model(solved), "ls")
+    by_squares = len(calls)
+    fit = srgm.fit(data, srgm.Model(solved), "ml")
+    assert fit.loglik == pytest.approx(srgm.fit(data, "goel_okumoto", "ml").loglik, abs=1e-5)
+    assert len(calls) - by_squares < 3 * by_squares
