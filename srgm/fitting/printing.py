@@ -71,11 +71,9 @@ class _Twin(Neighbourhood):
 
     def make_round(self, names: tuple[str, ...]) -> None:
         """Draw all values towards 1, and then hold each of these at a round number."""
-        # Starting from 1 forgets where the search stopped, and so does a hard pull; but either may
-        # lose the curve.
-        for start, first in (dict.fromkeys(names, 1), 0), ({}, 0), ({}, 1), ({}, 2):
-            if self._restore(self._place(**start), _PULLS[first:], self.held):
-                break
+        # Starting from 1 forgets where the search stopped, but it may lose the curve.
+        if not self._restore(self._place(**dict.fromkeys(names, 1)), _PULLS, self.held):
+            self._restore(self._place(), _PULLS, self.held)
         for name in names:
             value = self.estimates[name]
             power = np.log10(abs(value) or 1)

@@ -94,6 +94,12 @@ def test_the_intensity_and_the_intervals_are_on_the_clock_of_the_data():
     assert fit.profile("a", limits).tolist() == pytest.approx([table.attrs["cutoff"]] * 2, rel=1e-2)
 
 
+def test_the_end_of_an_interval_belongs_to_it():
+    fit, ends = srgm.fit(DATA, "goel_okumoto", "ml", covariates=BOTH), DATA.time
+    slopes = (fit.mean(ends) - fit.mean(ends - 1e-6)) / 1e-6
+    assert fit.intensity(ends) == pytest.approx(slopes, rel=1e-4)
+
+
 def test_a_coefficient_fixed_at_zero_leaves_the_plain_model():
     fit = srgm.fit(DATA, "delayed_s", covariates=["effort"], fixed={"beta_effort": 0})
     assert (fit.k, fit.sse) == (2, pytest.approx(srgm.fit(DATA, "delayed_s").sse))

@@ -17,6 +17,7 @@ import srgm
         ("command_control", "song_s_shaped", ""),
         ("tandem", "inflection_s", "beta"),
         ("tandem", "song_weibull", "a beta"),
+        ("tandem", "truncated_gumbel_min", "mu s"),
         ("wireless_release1", "goel_okumoto", "a b"),
         ("wireless_release1", "pnz", "alpha"),
         ("tandem", "dependent_2", "alpha gamma t0 m0"),
@@ -28,6 +29,13 @@ import srgm
 )
 def test_undetermined_names_only_the_parameters_not_to_quote(name, key, undetermined):
     assert srgm.fit(srgm.dataset(name), key).undetermined == tuple(undetermined.split())
+
+
+def test_a_ridge_that_opens_only_far_from_the_optimum_is_found():
+    fit = srgm.fit(data := srgm.dataset("wireless_release1"), "yamada_exponential", "ml")
+    other = srgm.fit(data, fit.model, "ml", fixed={"beta": fit.parameters["beta"] / 1e4})
+    assert other.loglik == pytest.approx(fit.loglik, abs=1e-3)
+    assert "beta" in fit.undetermined
 
 
 @pytest.mark.parametrize(
@@ -133,9 +141,18 @@ def typed_pareto(t, a, s, k):
     return a * (1 - np.asarray(s / (s + t), float) ** k)
 
 
+def clipped(t, b, alpha, s, N):
+    """Its loss of digits cannot be undone."""
+    return N * np.abs(1 - 1 / (1 + (t / s) ** b)) ** alpha * np.ones_like(t)
+
+
 @pytest.mark.parametrize(
     ("name", "function", "stopped", "determined"),
-    [("medical_records", cancelling, "beta", "b"), ("tandem", typed_pareto, "k", "s")],
+    [
+        ("medical_records", cancelling, "beta", "b"),
+        ("tandem", typed_pareto, "k", "s"),
+        ("tandem", clipped, "alpha", "N"),
+    ],
 )
 def test_an_estimate_where_noise_stopped_the_search_is_starred(name, function, stopped, determined):
     table = srgm.compare(srgm.dataset(name), srgm.Model(function), criteria="MSE")

@@ -119,6 +119,12 @@ def test_an_undefined_criterion_has_its_reason():
     assert exact.reasons["RMSPE"] == exact.reasons["Variation"] != exact.reasons["MSE"]
 
 
+def test_more_parameters_than_points_give_no_negative_mean_square():
+    curve = srgm.model("pham_zhang").at(a=5, b=1, alpha=0.5, beta=1, c=3)
+    found = srgm.criteria(curve, DATA, ["SSE", "MSE", "MAE", "adjusted R2", "PC"])
+    assert [name for name, value in found.items() if np.isfinite(value)] == ["SSE"]
+
+
 def test_a_users_criterion_cannot_pass_for_a_built_in_one():
     def R2(curve, data):
         return 3
@@ -185,6 +191,11 @@ def overall(values):
 def test_a_contest_is_won_on_most_criteria_however_narrowly():
     assert overall([[1.00, 1.00, 900], [1.01, 1.01, 1]]).tolist() == [1, 2]
     assert overall([[1, 2], [2, 1], [3, 3]]).tolist() == [1, 1, 3]
+
+
+def test_the_narrowest_win_of_a_circle_is_set_aside():
+    """Each beats the next on two criteria of three, and the last beats the first by a hair."""
+    assert overall([[1, 1.01, 1.01], [5, 5, 0.99], [9, 1, 1]]).tolist() == [1, 2, 3]
 
 
 def test_an_even_circle_is_a_tie_whatever_the_rivals():

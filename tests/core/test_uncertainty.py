@@ -91,6 +91,12 @@ def test_an_error_allows_for_a_neighbour_at_its_limit():
     assert free > 2 * simple
 
 
+def test_an_error_beside_a_limit_that_only_long_steps_leave_is_that_of_the_bootstrap():
+    fit = srgm.fit(srgm.dataset("command_control"), "three_parameter")
+    low, high = fit.bootstrap(300)["N"].quantile(stats.norm.cdf([-1, 1]))
+    assert fit.covariance.at["N", "N"] ** 0.5 == pytest.approx((high - low) / 2, rel=0.25)
+
+
 def test_errors_do_not_depend_on_the_unit_of_time():
     seconds = srgm.Failures.from_counts(3600 * T, COUNTS.counts)
     hours, other = (srgm.fit(d, "delayed_s").summary()["std_error"] for d in (COUNTS, seconds))
