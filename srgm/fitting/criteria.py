@@ -1,7 +1,7 @@
 """The criteria by which models are compared. A new criterion is one row of `CRITERIA`.
 
-A row holds our definition, and the variants that other authors use under the same name. Those that
-go with every criterion of a kind, such as another count of the parameters, it gets unasked.
+A row holds our definition, and the variants that other authors use under the same name, in the
+order in which a check tries them. `definitions` adds those that go with every criterion of a kind.
 """
 
 import re
@@ -135,8 +135,12 @@ def _over_data(x: Terms) -> Any:
     return np.sum((x.r / x.y)[..., x.y > 0] ** 2, -1) if x.y[-1] else x.sse * np.nan
 
 
+_OFF_BY_ONE = (
+    _counting("k + 1 in place of k", lambda k: k + 1),
+    _counting("k − 1 in place of k", lambda k: k - 1),
+)
 _OVER_N = _counting("n in place of n − k", lambda k: 0)
-_DIVISORS = (_OVER_N, _counting("n − 1 in place of n − k", lambda k: 1))
+_DIVISORS = (_OVER_N, _counting("n − 1 in place of n − k", lambda k: 1), *_OFF_BY_ONE)
 _SIGN = Variant("the sign reversed", lambda ours, x: -ours(x))
 _PER_CENT = Variant("a factor of 100", lambda ours, x: 100 * ours(x))
 _REVERSED = Variant(
@@ -147,12 +151,7 @@ _BY_SQUARES = Variant(
     lambda ours, x: ours(replace(x, loglik=-x.n / 2 * np.log(x.sse / x.n), data=x.y)),
     "sse",
 )
-# The variants of every criterion that counts parameters,
-_OFF_BY_ONE = (
-    _counting("k + 1 in place of k", lambda k: k + 1),
-    _counting("k − 1 in place of k", lambda k: k - 1),
-)
-# of every one of the likelihood,
+# The variants of every criterion of the likelihood,
 _LIKELIHOODS = (
     Variant(
         "no factorials in ln L",
@@ -197,11 +196,11 @@ CRITERIA: Mapping[str, Criterion] = {
     ),
     "MAE": Criterion(
         "Σ|r|/(n − k)", lambda x: x.sae / x.freedom, 2,
-        "mean absolute error", "sae", [_OVER_N], spare=1,
+        "mean absolute error", "sae", [_OVER_N, *_OFF_BY_ONE], spare=1,
     ),
     "MEOP": Criterion(
         "Σ|r|/(n − k + 1)", lambda x: x.sae / (x.freedom + 1), 2,
-        "mean error of prediction, MEP", "sae", [_OVER_N], spare=0,
+        "mean error of prediction, MEP", "sae", [_OVER_N, *_OFF_BY_ONE], spare=0,
     ),
     "PRR": Criterion(
         "Σ(r/m)²", _over_curve, 3, "predictive ratio risk",
@@ -237,12 +236,12 @@ CRITERIA: Mapping[str, Criterion] = {
     "adjusted R2": Criterion(
         "1 − (1 − R2)(n − 1)/(n − k − 1)", lambda x: 1 - (1 - x.r2) * (x.n - 1) / (x.freedom - 1),
         4, "adj R2, R2 adj, R2 adjusted, adjusted R squared, adjusted R square, adj R squared",
-        "sse", [_PER_CENT], spare=2, undefined=_NO_CHANGE, loss=np.negative,
+        "sse", [*_OFF_BY_ONE, _PER_CENT], spare=2, undefined=_NO_CHANGE, loss=np.negative,
     ),
     "PC": Criterion(
         "(n − k)/2 · ln(Σr²/n) + k(n − 1)/(n − k)",
         lambda x: x.freedom / 2 * np.log(x.sse / x.n) + x.k * (x.n - 1) / x.freedom, 2,
-        "Pham's criterion, Pham criterion", "sse",
+        "Pham's criterion, Pham criterion", "sse", _OFF_BY_ONE,
         spare=1, undefined="It takes the logarithm of the SSE, which is 0.",
     ),
     "loglik": Criterion(
@@ -253,12 +252,12 @@ CRITERIA: Mapping[str, Criterion] = {
     "AIC": Criterion(
         "2k − 2 ln L", lambda x: 2 * x.k - 2 * x.loglik, 2,
         "Akaike information criterion, Akaike's information criterion", "loglik",
-        [_BY_SQUARES], basis="likelihood",
+        [*_OFF_BY_ONE, _BY_SQUARES], basis="likelihood",
     ),
     "BIC": Criterion(
         "k ln n − 2 ln L", lambda x: x.k * np.log(len(x.data)) - 2 * x.loglik, 2,
         "Bayesian information criterion", "loglik",
-        [_BY_SQUARES], basis="likelihood", undefined="There are no failures.",
+        [*_OFF_BY_ONE, _BY_SQUARES], basis="likelihood", undefined="There are no failures.",
     ),
     "holdout_MAE": Criterion("", lambda x: np.abs(np.diff(x.r)).mean(-1), 1, basis="holdout"),
     "holdout_SSE": Criterion(
@@ -279,9 +278,8 @@ def definitions(name: str, data: Failures) -> Iterator[tuple[str, Function, str]
     """
     row = CRITERIA[name]
     yield "", row.function, row.rests_on
-    counts = _OFF_BY_ONE if row.counts_parameters else ()
     general = _LIKELIHOODS if row.basis == "likelihood" else [_EACH_FAILURE]
-    for variant, function, rests_on, applies in *row.variants, *counts, *general:
+    for variant, function, rests_on, applies in *row.variants, *general:
         if applies(data):
             rests_on = row.rests_on if rests_on is None else rests_on
             yield variant, partial(function, row.function), rests_on

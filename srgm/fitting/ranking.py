@@ -102,11 +102,12 @@ def _numbers(table: pd.DataFrame, asked: object) -> tuple[Any, pd.Series]:
 
 def _ranked(scores: pd.DataFrame) -> pd.DataFrame:
     """Those of one data set. A criterion that no model has is passed over."""
-    known = scores.reset_index(drop=True).dropna(axis=1, how="all").dropna()
     result = scores.apply(places).assign(distance=np.nan, rank=np.nan)
-    if known.size:
+    known = scores.dropna(axis=1, how="all")
+    complete = known.notna().all(axis=1)
+    if (known := known[complete]).size:
         distances = np.nansum(known.apply(_standardised) ** 2, 1) ** 0.5
-        result.iloc[known.index, -2:] = np.c_[distances, _by_contests(known)]
+        result.loc[complete, ["distance", "rank"]] = np.c_[distances, _by_contests(known)]
     return result
 
 

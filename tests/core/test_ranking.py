@@ -164,6 +164,11 @@ def test_the_criteria_to_rank_by_go_by_any_name_and_count_the_likelihood_once():
         srgm.rank([table])
 
 
+def test_a_column_called_rank_is_replaced_wherever_it_stands():
+    ranked = srgm.rank(pd.DataFrame({"rank": [1, 1], "MSE": [2, 1], "SAE": [4, 3]}))
+    assert ranked[["MSE", "SAE", "rank"]].to_numpy().tolist() == [[2, 2, 2], [1, 1, 1]]
+
+
 def test_rows_of_one_name_are_ranked_each_by_itself():
     table = pd.DataFrame({"MSE": [3, np.inf, 1, 2]}, ["a", "a", "b", "a"])
     assert srgm.rank(table)["rank"].fillna(0).tolist() == [3, 0, 1, 2]
