@@ -18,7 +18,7 @@ from .verdicts import UNKNOWN
 
 AT_BEST = "it is the value at the best fit"
 
-_MOST_OF_A_ROW = 0.7  # if this share of its results differ, a row gets one sentence
+_MOST_OF_A_ROW = 0.7  # if this share of its results differ, and over two, a row gets one sentence
 
 
 @dataclass(eq=False)

@@ -157,7 +157,11 @@ def _built_in(name: str) -> tuple[Model, ...]:
 
 
 def _near_match(spelling: str) -> tuple[Model, ...]:
-    """The one model with a name much like this. Another number or a further word is no slip."""
+    """The one model with a name much like this.
+
+    Another number is no slip, nor are two letters more or fewer. Names of under six letters are
+    abbreviations, in which each letter counts.
+    """
     found = {
         _built_in(_SPELLINGS[each])
         for each in get_close_matches(spelling, _SPELLINGS, cutoff=_LIKENESS)

@@ -43,7 +43,7 @@ def limits(printed: str, row: Collection[str], lenient: bool = False) -> tuple[f
 
     A whole number's last zeros may only fill the places, as in 2354000, where no number of the
     row has more digits. `lenient` allows that after the point too, and digits that were cut off
-    or rounded twice: 0.145 is first 0.15, and then 0.2.
+    or rounded twice: 0.145 is first 0.15, and then 0.2, which is 0.55 of a step away.
     """
     value = float(printed)
     step = 10.0 ** -decimals(printed)

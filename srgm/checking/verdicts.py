@@ -138,6 +138,7 @@ def final_verdicts(row: Row, columns: Definitions) -> Verdicts:
     own = len(row.model.parameters)
     usual = (0, -1) if row.model.key in LEFT_OUT else (0,)  # counts that need no evidence
     # A lone result is weak evidence, so it may only have left parameters out of the count.
+    # Several may have counted up to three more, as where a paper's form has some that cancel.
     for extra in sorted(range(1 - own, 4 if failing[1:] else 1), key=abs) if failing else ():
         changed = {heading: each.counting(extra) for heading, each in columns.items()}
         recounted = [row.result(each.heading, changed[each.heading]) for each in counting]
