@@ -7,13 +7,8 @@ from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
 
-from nbconvert.preprocessors import ClearOutputPreprocessor
-
 from srgm.resources import folder, is_workspace
 from srgm.saving import REPRODUCTION, VARIATION, Files, files_in, replace_files, save
-
-from .execution import as_file, read_notebook, run_notebooks, set_parameters
-from .page import render_page
 
 REPORT = "report/index.html"
 MARK = {REPRODUCTION: b"Runs with other parameters do not write in this folder.\n"}
@@ -33,6 +28,9 @@ def gathered(results: Iterable[Files]) -> dict[str, bytes]:
 
 def reproduce(args: Namespace) -> None:
     """Put every table and figure, and the report, in a folder."""
+    from .execution import run_notebooks  # slow to load, and a plain `init` needs neither
+    from .page import render_page
+
     out = args.out
     if is_workspace(out):
         raise ValueError(f"{out} holds the notebooks and their data: choose another folder")
@@ -52,6 +50,10 @@ def initialise(args: Namespace) -> None:
     """Copy what a folder lacks of the notebooks and data, or of a paper."""
     out = args.folder
     if args.paper:
+        from nbconvert.preprocessors import ClearOutputPreprocessor
+
+        from .execution import as_file, read_notebook, set_parameters
+
         # Set to the paper's own files, the template studies the same in Jupyter as under `make`.
         notebook = read_notebook(folder("notebooks") / _TEMPLATE)
         set_parameters(notebook, _PAPER, Path())
