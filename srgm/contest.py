@@ -42,7 +42,7 @@ def stored_scores() -> pd.DataFrame:
     >>> srgm.contest.stored_scores()["method"].unique().tolist()
     ['ls', 'ml', '']
     """
-    path = folder("data") / "contest" / "scores.csv"
+    path = folder("data") / "contest/scores.csv"
     return pd.read_csv(path, converters={"origin": float}).fillna({"method": ""})
 
 
@@ -67,8 +67,9 @@ def enter(
     >>> len(srgm.contest.enter("GO", "ls", srgm.dataset("tandem")))
     4
     """
-    table = backtest(sets() if data is None else data, entrants, method=method or "ml", **options)
-    return table.assign(method=method)
+    return backtest(
+        sets() if data is None else data, entrants, method=method or "ml", **options
+    ).assign(method=method)
 
 
 def leaderboard(
@@ -109,9 +110,10 @@ def leaderboard(
     scores = scores.assign(method=scores.get("method", "")).fillna({"method": ""})
     if scores.duplicated(case + entrant).any():
         raise ValueError("two entrants have the same name and method: give one another name")
-    columns = ["failed", "error", "score", "inside_90"]
-    wide = scores.pivot(index=case, columns=entrant, values=columns).astype(float)
-    wide = wide[wide["failed"].notna().all(axis=1) & wide["error"].notna().any(axis=1)]
+    wide = scores.pivot(
+        index=case, columns=entrant, values=["failed", "error", "score", "inside_90"]
+    ).astype(float)
+    wide = wide[wide.failed.notna().all(axis=1) & wide.error.notna().any(axis=1)]
     if wide.empty:
         raise ValueError("there is no case that all the entrants tried, and one of them finished")
 
@@ -121,12 +123,19 @@ def leaderboard(
 
     measures = {name: wide[name].T.fillna(wide[name].max(axis=1)).T for name in ("error", "score")}
     errors = measures["error"]
-    measures["inside_90"] = wide["inside_90"].fillna(0)
+    measures["inside_90"] = wide.inside_90.fillna(0)
     measures["behind"] = errors.sub(errors[against or errors.mean().idxmin()], axis=0)
-    board = pd.DataFrame({"place": errors.mean().rank(method="min"), "cases": len(wide)})
-    board["failed"] = wide["failed"].sum()
+    board = pd.DataFrame(
+        {
+            "place": errors.mean().rank(method="min"),
+            "cases": len(wide),
+            "failed": wide.failed.sum(),
+        },
+        dtype=int,
+    )
     for name, values in measures.items():
-        limits = np.quantile(values.T @ weights.T / weights.sum(1), [0.025, 0.975], axis=1)
         board[name] = values.mean()
-        board[f"{name}_lower"], board[f"{name}_upper"] = limits
-    return board.astype({"place": int, "failed": int}).sort_values(["place", "score"])
+        board[f"{name}_lower"], board[f"{name}_upper"] = np.quantile(
+            values.T @ weights.T / weights.sum(1), [0.025, 0.975], axis=1
+        )
+    return board.sort_values(["place", "score"])

@@ -226,7 +226,6 @@ def release_time(
     """
     if plan or getattr(curve, "covariates", None):
         curve = under_plan(curve, plan)
-    constraints = arguments.several(subject_to)
     ladder = _LADDER
     setup = 0.0
     if isinstance(costs, Costs):
@@ -240,7 +239,7 @@ def release_time(
         curves = [_Usable(curve, "curve", ladder)]
         if field:
             curves.append(_Usable(field, "field curve", ladder))
-        return _Search(costs, constraints, curves, setup).run(ladder)
+        return _Search(costs, arguments.several(subject_to), curves, setup).run(ladder)
 
 
 def under_plan(fit: Any, plan: Any) -> Any:
@@ -271,8 +270,7 @@ def under_plan(fit: Any, plan: Any) -> Any:
         )
     data = fit.data
     size = max(map(np.size, plan.values()))
-    steps = data.widths[-1] * np.arange(1, size)
-    time = np.r_[data.time, data.end + steps, _FOR_EVER * data.end]
+    time = np.r_[data.time, data.end + data.widths[-1] * np.arange(1, size), _FOR_EVER * data.end]
     past = {"effort": data.effort, **data.covariates}
     values = {
         name: np.append(past[name], np.take(plan[name], range(size), mode="clip")) for name in plan
@@ -308,12 +306,13 @@ class _Usable:
     formula may need slow, precise arithmetic.
     """
 
+    reach = inf  # the last time at which the curve is sound
+    ending = ""  # what becomes of it there
+
     def __init__(self, curve: Any, name: str, time: Array) -> None:
         if not hasattr(curve, "mean"):
             raise TypeError(f"expected a fit, or a curve from model.at(...), not {curve!r}")
         self._curve = curve
-        self.reach = inf
-        self.ending = ""
         self.mean = partial(self._recalled, curve.mean, {})
         self.intensity = partial(self._recalled, curve.intensity, {})
         for _ in range(5):  # Each cuts two steps into 200, and so finds two more digits of the end.
@@ -321,7 +320,7 @@ class _Usable:
             peak = np.maximum.accumulate(np.nan_to_num(mean, posinf=0))
             sound = (mean < inf) & (mean >= peak - _FAINT * (peak + 1))
             # Holes before the curve has left zero, as from 0/0 at tiny times, do not end it.
-            first = int(np.argmax(~sound & (peak > _FAINT)))
+            first: Any = np.argmax(~sound & (peak > _FAINT))
             if not first or peak[first] > _COUNTLESS**2:  # only the numbers have overflowed
                 return
             last = time[first - 1]
@@ -353,7 +352,7 @@ def _or_nan(function: Cost, time: Array) -> Any:
         return np.concatenate([_or_nan(function, half) for half in np.array_split(time, 2)])
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Search:
     costs: Cost
     constraints: list[Cost]
@@ -390,6 +389,9 @@ class _Search:
         if self.price(corner := self.zoom(time)) < values.min() - _NOISE * abs(values.min()):
             best = corner
 
+        floor = -inf  # the cost at the last time, less all that a later release could save
+        if ending and isinstance(self.costs, Costs) and len(self.curves) == 1:
+            floor = replace(self.costs, C3=0, C4=0)(last, *self.curves)
         notes = {}
         lowest = self.price(best)
         if price[-1] <= lowest + slack and price[-1] < price[first] - slack:
@@ -397,15 +399,15 @@ class _Search:
             if not ending:
                 return self.never(last, slack)
             notes["curve ends"] = f"{ending}The cost still falls there: this time is no optimum."
-        elif ending and self.floor_after(last) < lowest:
+        elif ending and floor < lowest:
             notes["curve ends"] = f"{ending}A later time might be cheaper."
         if best in edges:
             notes["constrained"] = "A constraint decides this time, which lies on its edge."
         if best == 0:
             notes["zero"] = "The cost is lowest at time 0: at these costs, testing does not pay."
-        said = *map(Note, notes.values(), notes), *self.negative(best)
-        cost = float(self.cost(best) + self.setup)
-        return Release(float(best), cost, (*said, *self.rivals(candidates, best, slack)))
+        rivals = self.rivals(candidates, best, slack)
+        said = *map(Note, notes.values(), notes), *self.negative(best), *rivals
+        return Release(float(best), float(self.cost(best) + self.setup), said)
 
     def cost(self, time: Any) -> Any:
         """The cost, or infinity where there is none."""
@@ -459,9 +461,11 @@ class _Search:
 
     def slope(self, time: Any) -> Any:
         """The slope, or 0 where a formula's rounding noise leaves a hole."""
-        if isinstance(self.costs, Costs):
-            return np.nan_to_num(self.costs._slope(time, *self.curves))
-        return np.nan_to_num(self.cost(time * (1 + _STEP)) - self.cost(time * (1 - _STEP)))
+        return np.nan_to_num(
+            self.costs._slope(time, *self.curves)
+            if isinstance(self.costs, Costs)
+            else self.cost(time * (1 + _STEP)) - self.cost(time * (1 - _STEP))
+        )
 
     def turning_points(self, time: Array) -> list[float]:
         """The times at which the slope turns from negative to positive, the cheapest few."""
@@ -487,12 +491,6 @@ class _Search:
             low, high = time.take([at - 1, at + 1], mode="clip")
             time = np.union1d(np.linspace(low, high, 17), best)
         return best
-
-    def floor_after(self, last: float) -> Any:
-        """The cost at the `last` time, less all that a later release could save."""
-        if isinstance(self.costs, Costs) and len(self.curves) == 1:
-            return replace(self.costs, C3=0, C4=0)(last, *self.curves)
-        return -inf
 
     def never(self, end: float, slack: float) -> Release:
         earlier, later, last = self.cost(end / np.array([100, 10, 1]))

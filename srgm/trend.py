@@ -11,8 +11,6 @@ from .failures import Failures
 from .recounting import blocks, by_effort_spent, by_own_dates, has_effort, since
 from .text import Note
 
-Verdict = Literal["growing", "worsening", "stalled", "no trend", "too little data"]
-
 LEAST_FAILURES = 10
 LEAST_POINTS = 8  # intervals, or distinct failure times
 CLEAR = 2.3  # a score beyond this is a trend: more than 1.96, since four stretches are tried
@@ -105,8 +103,13 @@ def laplace_test(data: Failures) -> Trend:
     statistic = float(counts @ (clock - 0.5) / math.sqrt(counts.sum() * variance))
     p_value = math.erfc(abs(statistic) / math.sqrt(2))
     verdict: Any = "no trend" if p_value >= 0.05 else "growth" if statistic < 0 else "deterioration"
-    evidence = f"(Laplace statistic {statistic:.2f}; beyond ±1.96 counts as a trend)"
-    return Trend(statistic, p_value, verdict, f"{_FINDINGS[verdict]} {evidence}.")
+    return Trend(
+        statistic,
+        p_value,
+        verdict,
+        f"{_FINDINGS[verdict]} (Laplace statistic {statistic:.2f}; "
+        "beyond ±1.96 counts as a trend).",
+    )
 
 
 class Stretch(NamedTuple):
@@ -141,7 +144,7 @@ class GrowthVerdict:
     'growing'
     """
 
-    verdict: Verdict
+    verdict: Literal["growing", "worsening", "stalled", "no trend", "too little data"]
     deciding: Stretch | None = None
     stretches: tuple[Stretch, ...] = ()
     scatter: float = 1.0
@@ -224,19 +227,15 @@ def assess_growth(data: Failures) -> GrowthVerdict:
     found = _assess(*by_effort_spent(data))
     explains = False
     if in_time.verdict == "growing" and found.verdict not in ("growing", "too little data"):
-        explains = _effort_falls(data, in_time.deciding)
+        # Whether the effort leans towards the start of the deciding stretch, as the failures do.
+        part: Any = since(data, in_time.deciding.since)[1]  # type: ignore[union-attr]
+        early = part.end - 2 * part.time + part.widths
+        explains = bool(
+            early @ part.effort * part.total >= _SLIGHT * early @ part.counts * sum(part.effort)
+        )
         if found.verdict == "no trend" and not explains:
             return in_time  # uneven effort has blurred a fall that it cannot explain
     return replace(found, by_effort=True, fall_is_effort=explains)
-
-
-def _effort_falls(data: Failures, deciding: Any) -> bool:
-    """Whether the effort leans towards the start of the deciding stretch, as the failures do."""
-    part: Any = since(data, deciding.since)[1]
-    early = part.end - 2 * part.time + part.widths
-    return bool(
-        early @ part.effort * part.total >= _SLIGHT * early @ part.counts * sum(part.effort)
-    )
 
 
 def _assess(data: Failures, edges: Any = None) -> GrowthVerdict:
@@ -255,7 +254,9 @@ def _assess(data: Failures, edges: Any = None) -> GrowthVerdict:
     return GrowthVerdict(*_decide(stretches, scatter), stretches, scatter)
 
 
-def _decide(stretches: tuple[Stretch, ...], scatter: float) -> tuple[Verdict, Stretch | None]:
+def _decide(
+    stretches: tuple[Stretch, ...], scatter: float
+) -> tuple[Literal["growing", "worsening", "stalled", "no trend"], Stretch | None]:
     """The most recent clear trend, and its stretch. With none, the stretch is the longest."""
     stretch = None
     for place, stretch in enumerate(stretches):

@@ -50,7 +50,7 @@ class Clock:
         # time of day stands for the whole day.
         self.present = max(data.end, data.latest + (data.latest % 1 == 0) if data.latest else 0)
         self.step = data.end / len(data) if data.kind == "counts" else 0  # the usual interval
-        self.is_calendar = bool(data.start or data.period)  # every day counts, worked or not
+        self.is_calendar = data.start or data.period  # every day counts, worked or not
         # Whether a time is named by the interval that holds it, as "week 31 of testing".
         self.is_numbered = not data.start and self.step == 1 and data.unit
 

@@ -40,8 +40,10 @@ def read_budget(source: Any, clock: Clock) -> Budget:
             source = tomllib.loads(text_of(Path(source).expanduser()) or "")
         return _budget(dict(source["costs"] if list(source) == ["costs"] else source), clock)
     except tomllib.TOMLDecodeError as error:
-        hint = "Write one cost to a line, without separators or signs: fix_in_field = 5000"
-        raise DataError(f"{place}: not valid TOML: {error}\n{hint}") from None
+        raise DataError(
+            f"{place}: not valid TOML: {error}\n"
+            "Write one cost to a line, without separators or signs: fix_in_field = 5000"
+        ) from None
     except (ValueError, TypeError) as error:
         raise DataError(f"{place}: {error}") from None
 

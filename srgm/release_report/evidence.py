@@ -86,8 +86,7 @@ def gather_evidence(
     if budget := asked.budget:
         usual["costs"] = lambda ahead: ahead.release(budget.costs, asked.level)
     usual.update(conditions or {})
-    asked = replace(asked, phase=ahead.phase)
-    evidence = Evidence(**vars(asked), data=ahead.data, conditions=usual)
+    evidence = Evidence(**vars(asked) | fields(ahead, "phase", "data"), conditions=usual)
     evidence.forecast = ahead
     return evidence
 
@@ -151,12 +150,11 @@ class Evidence(Question):
         # How far ahead such a forecast has been tested, with room for rounding.
         self.tested = tested_horizon(data, self.phase) * (1 + 1e-9)
         # Whether the data tell which bugs were open at earlier times.
-        if data.bugs is not None:
-            self.knows_past_states = data.bugs.resolved_time.notna().any()
-        else:
-            self.knows_past_states = self.open is not None and all(
-                data.fixes.cumsum() <= data.cumulative
-            )
+        self.knows_past_states = (
+            data.bugs.resolved_time.notna().any()
+            if data.bugs is not None
+            else self.open is not None and all(data.fixes.cumsum() <= data.cumulative)
+        )
         _, recent = since(data, LATELY * data.end)
         self.recent_rate = recent.total / recent.end  # failures per unit of time
 
@@ -225,9 +223,10 @@ class Evidence(Question):
     @cached_property
     def timed(self) -> list[Advice]:
         """The time of each condition, other than the limits."""
-        if self.obstacle:
-            return [Advice(name, self.obstacle) for name in self.conditions]
-        return [self._advice(*each) for each in self.results.items()]
+        return [
+            Advice(name, self.obstacle) if self.obstacle else self._advice(name, self.results[name])
+            for name in self.conditions
+        ]
 
     @cached_property
     def on_limits(self) -> list[Advice]:
@@ -269,7 +268,7 @@ class Evidence(Question):
         if (counted := self.data.bugs) is None:
             return Tally(limit, self.open, self.backlog)
         bugs = every_bug(self.data)
-        may_be_open = bugs.row[bugs.open.fillna(True)]
+        may_be_open = bugs.row[bugs.open.fillna(True)]  # no set: bugs side by side share a row
         held = may_be_open[may_be_open.isin(limit.rows)]
         known = counted.row.isin(limit.rows) & counted.open.notna()
         return Tally(

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from srgm import Failures
@@ -26,8 +25,6 @@ def cautions(evidence: Evidence) -> dict[str, Any]:
     growth: Any = evidence.growth
     budget = evidence.budget
     spoken = [evidence.length, evidence.per, *(budget.given.values() if budget else [])]
-    # The last quarter is too short to show that a fall has ended.
-    shorter = [one for one in growth.stretches[1:] if one.since > growth.deciding.since]
     missed = 0 if evidence.past is None else sum(evidence.past.inside_90 == 0)
     return {
         "notes": [
@@ -35,7 +32,11 @@ def cautions(evidence: Evidence) -> dict[str, Any]:
             *of_kind(getattr(evidence.backlog, "warnings", ()), *_OF_THE_EXPORT),
         ],
         "days_converted": data.unit == "days" and {one.unit for one in spoken} - {"", "day"},
-        "flat_for": [data.end - one.since for one in shorter if one.score > FAINT],
+        "flat_for": [
+            data.end - one.since
+            for one in growth.stretches[1:]  # the last quarter is too short to show a fall's end
+            if one.since > growth.deciding.since and one.score > FAINT
+        ],
         "silence": evidence.present - data.end > _SILENCE,
         "far_horizon": evidence.horizon > evidence.tested,
         "far_date": (getattr(evidence.release, "time", 0) or 0) > data.end + evidence.tested,
@@ -95,9 +96,10 @@ def remaining_faults(evidence: Evidence, ranking: pd.DataFrame) -> tuple[int, in
     score = ((fitted.AIC - 2 * fitted.k) / scatter + 2 * fitted.k).sort_values()
     close = fitted.loc[score.index[score <= score.min() + _CLOSE]]
     totals = close.parameters.map(lambda estimates: estimates.curve.total)
-    if any(~np.isfinite(totals) & (close.k <= close.k.iloc[0])):
+    finite = totals < math.inf
+    if not all(finite[close.k <= close.k.iloc[0]]):
         return "endless"
-    totals = totals[np.isfinite(totals)]
+    totals = totals[finite]
     _, lower, upper = replace(evidence, horizon=data.end, pace=pace and pace.full).expected
     for key in totals.idxmax(), close.index[0], totals.idxmin():
         found = interval(key).loc["remaining"]

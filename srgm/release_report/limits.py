@@ -45,8 +45,11 @@ def every_bug(data: Failures) -> pd.DataFrame:
 
 def read_limits(given: Any, data: Failures) -> list[Limit]:
     """The limits given, as text, a number or a list of them, and then the default if it holds."""
-    items = arguments.several(given)
-    parts = [part.strip() for one in items for part in re.split(_BETWEEN_LIMITS, str(one))]
+    parts = [
+        part.strip()
+        for one in arguments.several(given)
+        for part in re.split(_BETWEEN_LIMITS, str(one))
+    ]
     texts = [part for part in parts if part.lower() != "any"]
     if texts and open_now(data) is None:
         raise DataError(
@@ -76,7 +79,7 @@ def read_limits(given: Any, data: Failures) -> list[Limit]:
 def _parse(text: str, ratings: Collection[str] = ()) -> tuple[int, list[str]]:
     """The number in a limit, and the severities that it names, checked against the file's."""
     found = re.fullmatch(r"(?:(.+?)\s*<?=)?\s*([0-9]{1,9})", text)
-    names = [name.strip() for name in found[1].split("|")] if found and found[1] else []
+    names = re.split(r"\s*\|\s*", found[1]) if found and found[1] else []
     if not found or not all(names):
         raise DataError(
             "--max-open must be a number, severities and a number such as 'Critical=0', or any, "
@@ -142,9 +145,12 @@ def _other_ratings(bugs: pd.DataFrame) -> Iterator[str]:
 
 def _ratings(bugs: pd.DataFrame) -> pd.DataFrame:
     """A row for each rating of each bug: its `row`, the `field`, the `rating` and its `key`."""
-    columns = ["row", "severity", "priority", "labels", *_other_ratings(bugs)]
-    found = bugs[columns].melt("row", var_name="field", value_name="rating")
-    found = found.explode("rating").dropna()
+    found = (
+        bugs[["row", "severity", "priority", "labels", *_other_ratings(bugs)]]
+        .melt("row", var_name="field", value_name="rating")
+        .explode("rating")
+        .dropna()
+    )
     found["rating"] = without_text(found.rating)
     found["key"] = found.rating.map(_key)
     rates = [name for name in set(found.rating) if re.search(_TABLE["label"], _spaced(name))]

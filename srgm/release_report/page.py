@@ -116,8 +116,11 @@ def chart(evidence: Evidence, title: str, ylabel: str = "") -> Iterator[tuple[Ax
         if size != 1 and size <= data.end and not data.start:
             ax.xaxis.tick_top()
             ax.xaxis.set_label_position("top")
-            below = ax.secondary_xaxis("bottom", (lambda t: t / size, lambda t: t * size))  # type: ignore[operator]
-            below.set_xlabel(f"Time ({unit}s)")
+            ax.secondary_xaxis(
+                "bottom",
+                (lambda t: t / size, lambda t: t * size),  # type: ignore[operator]
+                xlabel=f"Time ({unit}s)",
+            )
     Output().figure(title, ax)
 
 

@@ -193,14 +193,15 @@ def _target(given: object, data: Failures, clock: Clock) -> Target:
     failures, number, unit = _parsed(_TARGET, given, "target", 'a rate such as "2 per week"')
     per = Length(number, unit)
     if unit not in ("", singular(clock.unit), *CALENDAR):
-        words = {"effort", *map(singular, re.findall(r"\w+", data.effort_name))}
-        if has_effort(data) and singular(unit.split()[-1]) in words:
-            return Target(failures, per, per_effort=failures / number)
-        if has_effort(data) and clock.is_calendar and unit in STOPWATCH:
-            raise DataError(
-                f"the target's {unit}s could be those of the calendar or of testing\n"
-                f'Give it per day or week, or as in "{failures:g} per 100 units of effort".'
-            )
+        if has_effort(data):
+            words = {"effort", *map(singular, re.findall(r"\w+", data.effort_name))}
+            if singular(unit.split()[-1]) in words:
+                return Target(failures, per, per_effort=failures / number)
+            if clock.is_calendar and unit in STOPWATCH:
+                raise DataError(
+                    f"the target's {unit}s could be those of the calendar or of testing\n"
+                    f'Give it per day or week, or as in "{failures:g} per 100 units of effort".'
+                )
         if unread := _unread_effort(data):
             raise DataError(f"the target needs the test effort, which was not read\n{unread}")
     return Target(failures, per, failures / clock.size(per, "the target"))
@@ -239,8 +240,8 @@ def _column(name: str, data: Failures) -> str:
     known = [one for one in ("severity", "priority", "component", "version") if bugs[one].any()]
     for column in own + known:
         if column.casefold() == name.casefold():
-            filled = bugs[column][bugs[column] != ""]
-            if filled.nunique() > len(filled) / 2:  # such as titles, which no report may hold
+            cells = bugs[column].replace("", None)
+            if cells.nunique() > cells.count() / 2:  # such as titles, which no report may hold
                 raise DataError(f'--by: "{column}" forms no groups: most bugs differ in it')
             return column
     raise DataError(

@@ -37,7 +37,7 @@ def summary_json(evidence: Evidence, ranking: pd.DataFrame) -> str:
         "unit": data.unit or None,
         "start": data.start and data.start.isoformat(),
         "phase": evidence.phase,
-        "lowest_aic_model": next(iter(by_aic(ranking).dropna(subset="AIC").index), None),
+        "lowest_aic_model": by_aic(ranking).AIC.first_valid_index(),
         "gate": {
             "open": evidence.passes,
             "reasons": render("answer", "gate_reasons", evidence).lines,
@@ -50,11 +50,13 @@ def summary_json(evidence: Evidence, ranking: pd.DataFrame) -> str:
     if pace := evidence.forecast.pace:
         summary["effort"] = {"column": data.effort_name or None} | fields(pace, "recent", "planned")
     if evidence.by:
-        parts = [
-            {"name": name, "rate": part.recent_rate, **_outlook(part)}
-            for name, part in evidence.parts.items()
-        ]
-        summary["by"] = {"column": evidence.by, "parts": parts}
+        summary["by"] = {
+            "column": evidence.by,
+            "parts": [
+                {"name": name, "rate": part.recent_rate, **_outlook(part)}
+                for name, part in evidence.parts.items()
+            ],
+        }
     if evidence.release:
         summary["release"] = _release(evidence)
     return json.dumps(summary, indent=2, allow_nan=False, default=str) + "\n"
@@ -78,19 +80,22 @@ def _release(evidence: Any) -> dict[str, Any]:
         place = release if one.basis in ("target", "costs") else release["conditions"]
         place[one.basis] = _times(evidence, one)
     if evidence.on_limits:
-        release["max_open"] = _times(evidence, latest(evidence.on_limits))
-        release["max_open"]["limits"] = [
+        limits = [
             fields(one.tally.limit, "severities", "covers", "most", "default")
             | fields(one.tally, "open", "unrated", "unseen")
             | _times(evidence, one)
             for one in evidence.on_limits
         ]
+        release["max_open"] = _times(evidence, latest(evidence.on_limits)) | {"limits": limits}
     if evidence.as_lately:
         release["as_lately"] = _answer(evidence.as_lately)
-    day = evidence.clock.day
     release["earlier"] = [
-        {"as_of": one.data.end, "as_of_date": day(one.data.end), **_answer(one)}
-        | {"open": one.open if evidence.knows_past_states else None}
+        {
+            "as_of": one.data.end,
+            "as_of_date": one.clock.day(one.data.end),
+            **_answer(one),
+            "open": one.open if evidence.knows_past_states else None,
+        }
         for one in evidence.history[:-1]
     ]
     return release
@@ -101,6 +106,8 @@ def _answer(evidence: Any) -> dict[str, Any]:
 
 
 def _times(evidence: Evidence, advice: Advice) -> dict[str, Any]:
-    times = fields(advice, "status", "cause", "time", "lower", "upper")
-    clock = evidence.clock  # "Now" is the file's last day, maybe after its last bug.
-    return times | {"date": advice.time and clock.day(max(advice.time, clock.present))}
+    clock = evidence.clock
+    return fields(advice, "status", "cause", "time", "lower", "upper") | {
+        # "Now" is the file's last day, maybe after its last bug.
+        "date": advice.time and clock.day(max(advice.time, clock.present))
+    }

@@ -57,4 +57,4 @@ _ENVIRONMENT.filters.update(
     percent=lambda share: f"{100 * share:.4g}%",
     number=lambda value, form: format(value, form) if math.isfinite(value) else "",
 )
-_ENVIRONMENT.globals.update(findings=findings, halves=recounting.halves, trend=trend)
+_ENVIRONMENT.globals.update(findings=findings, recounting=recounting, trend=trend)
