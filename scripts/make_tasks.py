@@ -30,7 +30,7 @@ def execute(notebooks: list[Path]) -> None:
 
     os.environ["SRGM_SVG"] = "yes"
     for path in notebooks:
-        executed, files = run_notebook(path, cwd=path.parent, collect=True)
+        executed, files = run_notebook(path, {}, cwd=path.parent)
         (EXECUTED / path.name).unlink(missing_ok=True)
         shutil.rmtree(EXECUTED / path.stem, ignore_errors=True)
         replace_files(EXECUTED / path.stem, with_records(files))
@@ -109,7 +109,7 @@ def refresh(notebooks: list[Path]) -> None:
     """Store new outputs in these notebooks, or in the one that NOTEBOOK names."""
     for path in notebooks or [find_notebook(os.environ["NOTEBOOK"])]:
         before = path.read_bytes()
-        content = as_file(run_notebook(path, cwd=path.parent).notebook)
+        content = as_file(run_notebook(path, {}, cwd=path.parent, collect=False).notebook)
         if path.read_bytes() != before:
             raise ValueError(f"{path} was edited while it ran: refresh it again")
         if content != before:

@@ -116,7 +116,7 @@ def _report(
     for path in parameters.values():
         if isinstance(path, Path) and any(_same_file(path, out / name) for name in names):
             raise ValueError(f"{path} would be replaced by a result: choose another --out folder")
-    notebook, made = run_notebook(template, parameters, cwd=cwd, collect=True)
+    notebook, made = run_notebook(template, parameters, cwd=cwd)
     if result not in made:
         raise ValueError(f"{template.name} ran, but no cell of it wrote {result}")
 
@@ -135,8 +135,7 @@ def _report(
         for cell in notebook.cells
         if tagged(cell, "answer")
         for output in cell.get("outputs", [])
-        if "text/plain" in output.get("data", {})
-        for line in output.data["text/plain"].split("\n")
+        for line in output.get("data", {}).get("text/plain", "").splitlines()
     ]
     print(*map(printable, [*answer, "", *kept, f"Open {out / _PAGE}"]), sep="\n", flush=True)
     return made[result]
@@ -159,15 +158,8 @@ def _located(path: Path) -> Path:
 
 
 def _key_or_located(path: Path) -> Path | str:
-    """Likewise, except that a key of `srgm.dataset` stays text, if it names no file."""
-    if not path.is_file():
-        from srgm.datasets import ALL_KEYS, KEYS  # Here, so a run on a file waits for no NumPy.
-
-        if str(path) in ALL_KEYS:
-            return str(path)
-        if not (path.suffix or path.exists()):
-            raise ValueError(f"{path} is neither a file nor one of the keys {', '.join(KEYS)}")
-    return _located(path)
+    """Likewise, but a bare word that names no file stays text: it may be a data set's key."""
+    return _located(path) if path.suffix or path.is_file() else str(path)
 
 
 def run(args: Namespace) -> None:
@@ -181,7 +173,7 @@ def run(args: Namespace) -> None:
     check_folder(out)
     if _same_file(path, out / path.name):
         raise ValueError(f"the executed notebook would replace {path}: choose another folder")
-    notebook, files = run_notebook(path, parameters, collect=True, progress=True)
+    notebook, files = run_notebook(path, parameters, progress=True)
     said = files.pop(VARIATION, b"").decode().splitlines()
     page = f"{path.stem}.html"
     files[page] = render_page({path.stem: notebook}, show_parameters=bool(parameters))

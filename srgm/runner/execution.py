@@ -10,7 +10,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -42,36 +42,31 @@ class Run(NamedTuple):
 
 def run_notebooks(paths: Sequence[Path]) -> list[Run]:
     """Run notebooks side by side, each in its own folder and with its own parameters."""
-    return Kernels().run(_run, [(path, {}, path.parent, True) for path in paths])
+    return Kernels().run(partial(_run, path, {}, cwd=path.parent) for path in paths)
 
 
-def run_notebook(
-    path: Path,
-    parameters: Mapping[str, Any] | None = None,
-    *,
-    cwd: Path = Path(),
-    collect: bool = False,
-    progress: bool = False,
-) -> Run:
+def run_notebook(path: Path, parameters: Mapping[str, Any], **options: Any) -> Run:
     """Run the notebook at `path`. No file is written: the caller saves what it wants.
 
-    `parameters` are written into its cell of parameters, as literals. It works in `cwd`, so by
-    default relative paths mean what they meant to the caller. To `collect` its files,
-    the notebook gets a scratch folder as `out`, which is not recorded: whoever runs the result
-    again writes nothing. With `progress`, what it writes to standard error is shown at once.
+    `parameters` are written into its cell of parameters, as literals. The options are:
+
+    - `cwd`, where it works. By default, relative paths mean what they meant to the caller.
+    - `collect`, true by default. The notebook then gets a scratch folder as `out`, which is not
+      recorded: whoever runs the result again writes nothing.
+    - `progress`, to show at once what it writes to standard error.
 
     Raises a ValueError for an unknown parameter, and a NotebookError if a cell fails or stops
     the run early.
     """
-    return Kernels().run(_run, [(path, parameters or {}, cwd, collect, progress)])[0]
+    return Kernels().run([partial(_run, path, parameters, **options)])[0]
 
 
 def _run(
-    kernels: Kernels,
     path: Path,
     parameters: Mapping[str, Any],
-    cwd: Path,
-    collect: bool,
+    kernels: Kernels,
+    cwd: Path = Path(),
+    collect: bool = True,
     progress: bool = False,
 ) -> Run:
     notebook = read_notebook(path)
@@ -151,14 +146,11 @@ def set_parameters(notebook: NotebookNode, values: Mapping[str, Any], home: Path
     """
 
     def as_text(value: object) -> str:
-        if isinstance(value, os.PathLike):
-            return _relative(Path(value), home)
-        if isinstance(value, date):
-            return value.isoformat()
-        raise ValueError(f"a parameter cannot be of type {type(value).__name__}")
+        """For what JSON lacks: a path, or a date that YAML has read."""
+        return _relative(value, home) if isinstance(value, Path) else str(value)
 
     cells = [cell for cell in notebook.cells if tagged(cell, "parameters", "injected-parameters")]
-    for name, value in json.loads(json.dumps(dict(values), default=as_text)).items():
+    for name, value in json.loads(json.dumps(values, default=as_text)).items():
         literal = ast.unparse(ast.parse(PythonTranslator.translate(value)))
         cells[-1].source = with_value(cells[-1].source, name, literal)
 

@@ -53,11 +53,9 @@ def exit_status(action: Callable[[], int | None]) -> int:
     """
     if isinstance(sys.stdout, io.TextIOWrapper):  # A Windows pipe has no "−", for one.
         sys.stdout.reconfigure(errors="backslashreplace")
-    earlier = {
-        number: signal.signal(number, signal.default_int_handler)
-        for number in signal.Signals
-        if number.name in _ENDING and signal.getsignal(number) != signal.SIG_IGN  # as under nohup
-    }
+    for number in signal.Signals:
+        if number.name in _ENDING and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, signal.default_int_handler)
     try:
         return action() or 0
     except NotebookError as error:
@@ -73,9 +71,6 @@ def exit_status(action: Callable[[], int | None]) -> int:
         return _complain(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
     except KeyboardInterrupt:
         return _complain("interrupted; earlier results are whole", 130)
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
 
 
 def _complain(message: str, status: int) -> int:

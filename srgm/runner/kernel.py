@@ -3,7 +3,7 @@
 import os
 import signal
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from subprocess import Popen
@@ -29,14 +29,14 @@ class Kernels:
         self._processes: list[Popen] = []
         self._stopped = False
 
-    def run(self, job: Callable[..., Any], cases: Sequence[tuple]) -> list[Any]:
-        """Call `job(self, *case)` for the cases side by side, and return the results in order.
+    def run(self, jobs: Iterable[Callable[["Kernels"], Any]]) -> list[Any]:
+        """Call each job with these kernels, side by side, and return the results in order.
 
         Each has a thread, even a lone one: Ctrl-C then reaches this thread, which only waits,
         and cannot break into the clean-up of a kernel's client.
         """
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            futures = [pool.submit(job, self, *case) for case in cases]
+            futures = [pool.submit(job, self) for job in jobs]
             try:
                 for future in as_completed(futures):
                     future.result()

@@ -56,10 +56,7 @@ def render_page(
         )
         chapters[_slug(name)] = _chapter(html, demote=joined)
     _link(chapters)
-    contents = [
-        [(heading.name, heading["id"], heading.text) for heading in chapter.select("h2, h3")]
-        for chapter in chapters.values()
-    ]
+    contents = [chapter.select("h2, h3") for chapter in chapters.values()]
     numbered, others = _exhibits(chapters if joined else {})
     top = next(iter(chapters.values())).select_one(_HEADINGS)
     if joined and top:
@@ -94,7 +91,7 @@ def _passages(notebook: NotebookNode) -> Iterator[tuple[list[str], bool, Noteboo
             tags = []
 
 
-def _chapter(html: str, *, demote: bool) -> BeautifulSoup:
+def _chapter(html: str, demote: bool) -> BeautifulSoup:
     chapter = BeautifulSoup(html, "html.parser")
     for tag in chapter.select(_LEFT_OUT):
         tag.extract()
