@@ -99,7 +99,7 @@ def backtest(
     shares = [
         arguments.chance(share, "an origin, a share of the data,") for share in np.ravel(origins)
     ]
-    seed = arguments.whole(seed, "the seed")
+    arguments.whole(seed, "the seed")
     entrants = _named(model)
     found = []
     skipped = []
@@ -123,7 +123,6 @@ def backtest(
         except Exception as error:  # Whatever goes wrong in an entrant is its failure.
             quantiles = np.nan * QUANTILES
             note = str(error) if isinstance(error, DataError) else repr(error)
-        baseline = judged(recent_rate(known, horizon), observed)
         return {
             "dataset": known.name,
             "origin": known.end,
@@ -132,7 +131,7 @@ def backtest(
             "observed": observed,
             "model": name,
             **judged(quantiles, observed),
-            **{f"baseline_{column}": baseline[column] for column in baseline},
+            **judged(recent_rate(known, horizon), observed, "baseline_"),
             "failed": bool(note),
             "note": note,
         }
@@ -154,8 +153,8 @@ def cases(data: Any, name: str = "", origins: Iterable[float] = ORIGINS) -> list
         if data.kind == "counts":
             first = int(round(share * size, DIGITS))
             last = min(first + size // 5, size)
-            origin = data.time[first - 1]
-            horizon = data.time[last - 1] - origin
+            origin = data.edges[first]
+            horizon = data.edges[last] - origin
         else:
             clock = np.round(data.time / data.end, DIGITS)
             first, last = clock.searchsorted(np.round([share, share + 0.2], DIGITS), "right")
@@ -170,19 +169,19 @@ def cases(data: Any, name: str = "", origins: Iterable[float] = ORIGINS) -> list
     return found
 
 
-def judged(quantiles: Array, observed: float) -> dict[str, float]:
+def judged(quantiles: Array, observed: float, prefix: str = "") -> dict[str, float]:
     """How well the seven QUANTILES foretold a count. NaN quantiles give NaN throughout."""
     lower, _, low, median, high, _, upper = quantiles
     miss = 0 * median  # what a range that misses gets: 0, or NaN
     errors = np.log1p(observed) - np.log1p(quantiles)
     return {
-        "lower": lower,
-        "median": median,
-        "upper": upper,
-        "error": abs(errors[3]),
-        "score": 2 * np.maximum(QUANTILES * errors, (QUANTILES - 1) * errors).mean(),
-        "inside_90": 1.0 if lower <= observed <= upper else miss,
-        "inside_50": 1.0 if low <= observed <= high else miss,
+        f"{prefix}lower": lower,
+        f"{prefix}median": median,
+        f"{prefix}upper": upper,
+        f"{prefix}error": abs(errors[3]),
+        f"{prefix}score": 2 * np.maximum(QUANTILES * errors, (QUANTILES - 1) * errors).mean(),
+        f"{prefix}inside_90": 1.0 if lower <= observed <= upper else miss,
+        f"{prefix}inside_50": 1.0 if low <= observed <= high else miss,
     }
 
 
@@ -218,7 +217,7 @@ def _predicted(entrant: Any, case: Case, method: Any, **options: Any) -> Array:
     data, horizon, _, effort = case
     if isinstance(entrant, Model):
         before, after = fit(data, entrant, method).mean([data.end, data.end + horizon])
-        if not np.isfinite(after - before) or after < before * (1 - _ROUNDING):
+        if not before * (1 - _ROUNDING) <= after < np.inf:
             raise DataError(f"the fitted {entrant.key} falls or is not finite within the horizon")
         return poisson_limits(max(after - before, 0))
     if entrant in (None, forecast):

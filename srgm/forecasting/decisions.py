@@ -147,14 +147,16 @@ def meet_target(time: Array, values: Array, most: float, level: float, phase: st
     met = values <= most
     median, lower, upper = map(crossing, likely_range(values, level))
     now = bool(median == time[0])
-    chances = float(met[0].mean()), float(np.mean(~met[-1]))
-    found = TargetTime(median, lower, upper, level, now, (), *chances)
+    found = TargetTime(
+        median, lower, upper, level, now, (), float(met[0].mean()), float(np.mean(~met[-1]))
+    )
     if now:
-        sentence = f"This is met already in {found.percent_now}% of the futures."
-        return replace(found, notes=(Note(sentence, "now"),))
-    test, ongoing = (half.mean(axis=1) for half in np.array_split(met, 2, axis=1))
-    if phase == "either" and test.max() >= 0.5 and np.interp(median, time, ongoing) < _QUARTILE:
-        return found.withheld(NEEDS_PHASE)
+        already = Note(f"This is met already in {found.percent_now}% of the futures.", "now")
+        return replace(found, notes=(already,))
+    if phase == "either":
+        test, ongoing = np.mean(np.hsplit(met, 2), axis=-1)
+        if test.max() >= 0.5 and np.interp(median, time, ongoing) < _QUARTILE:
+            return found.withheld(NEEDS_PHASE)
     return found if median < inf else found.withheld(NEVER)
 
 
@@ -208,9 +210,10 @@ def cheapest_time(forecast: Any, costs: Costs, level: float) -> ReleasePlan:
         table.index[0] if table.swing.any() else None,
         table,
     )
-    in_test, _ = np.array_split(each, 2, axis=1)
-    if forecast.phase == "either" and (time > end or in_test.mean(axis=1).argmin() > 0):
-        return plan.withheld(NEEDS_PHASE)
+    if forecast.phase == "either":
+        in_test, _ = np.hsplit(each, 2)
+        if time > end or in_test.mean(axis=1).argmin() > 0:
+            return plan.withheld(NEEDS_PHASE)
     return plan
 
 

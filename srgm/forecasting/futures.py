@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 
 from srgm import arguments
-from srgm.errors import DataError
 from srgm.failures import Array
 
 # Each curve's rate is linear between these times, which reach about 100 spans of the data.
@@ -77,9 +76,8 @@ class Futures:
     def counts(self, ahead: Array, rng: np.random.Generator) -> Any:
         """The failures along each curve, between times that increase from 0."""
         expected = np.diff(self.mean(ahead), axis=0)
-        shape: Any = (np.diff(ahead)[:, None] / self.scatter).clip(1 / _MOST, _MOST)
         # The sampler changes method at a shape of 1, and last bits must not decide which it takes.
-        shape = np.float32(shape)
+        shape: Any = np.float32((np.diff(ahead)[:, None] / self.scatter).clip(1 / _MOST, _MOST))
         return rng.poisson((expected * (rng.gamma(shape) / shape)).clip(0, _MOST))
 
     @cached_property
@@ -102,9 +100,7 @@ def wandering(size: ArrayLike, drift: Array, memory: float, rng: np.random.Gener
 
 def quantiles(draws: Array, p: ArrayLike) -> Any:
     """The smallest draw, along the last axis, that a share `p` of the draws do not exceed."""
-    chances = np.asarray(p, float)
-    if not np.all((chances > 0) & (chances < 1)):
-        raise DataError(f"a quantile's p must lie between 0 and 1, such as 0.95, not {p!r}")
+    chances = np.vectorize(arguments.chance, [float])(np.asarray(p, float), "a quantile's p")
     # Lowered a little, so that rounding in (1 - 0.9) / 2 picks the same draw as 0.05.
     return np.quantile(draws, chances * (1 - 1e-9), axis=-1, method="inverted_cdf")
 

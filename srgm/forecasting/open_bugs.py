@@ -42,9 +42,9 @@ EDGES = np.r_[0, 2 ** np.arange(11), np.inf]  # of the bands, in days: 0, 1, 2, 
 USUAL = 1 / (EDGES[:-1] + 15)  # half are closed in about two weeks, and the hazard falls with age
 WEEKS = 104  # of the past that are looked at
 _TAILS = 3  # degrees of freedom of the change
-_STEPS = 20  # of the fan
+_POINTS = 21  # of the fan
 _SEARCH = np.append(0, np.geomspace(0.001, 3, 80))  # years ahead, for a limit
-_MOMENTS = (np.arange(8) + 0.5) / 8  # within a step, at which its new bugs are taken to arrive
+_MOMENTS = np.arange(0.5, 8) / 8  # within a step, at which its new bugs are taken to arrive
 
 # An export that was filtered by state tells neither the arrivals nor the closings.
 _NOTHING_RESOLVED = Note(
@@ -149,7 +149,7 @@ def backlog(
     hazards = _hazards(record, seed, len(arrivals.curves))
     simulate = partial(_open_bugs, arrivals.curves, hazards, *groups, year, seed)
     horizon = arrivals.horizon
-    ahead = np.linspace(0, horizon, _STEPS + 1)
+    ahead = np.linspace(0, horizon, _POINTS)
     return Backlog(
         part,
         horizon,
@@ -275,8 +275,8 @@ def _time_in_bands(young: Array, old: Array) -> Array:
 
 def _from_dates(bugs: Any, now: float) -> Record:
     """From each bug's `time` and `resolved_time`, week by week."""
-    born, closed, still = bugs[["time", "resolved_time", "open"]].to_numpy(float).T
-    closed = np.where(still, np.inf, closed.clip(born))
+    born = bugs.time.to_numpy()
+    closed = np.where(bugs.open, np.inf, np.maximum(bugs.resolved_time, born))
     closings = []
     at_risk = []
     for last in now - WEEK * np.arange(WEEKS):

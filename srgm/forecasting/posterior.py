@@ -44,19 +44,7 @@ def winding_down(data: Failures, rng: np.random.Generator, draws: int) -> Future
         begin = clock[(totals <= RUN_IN * data.total) & (clock <= LATELY)][-1]
     span = (1 - begin) * data.end
     edges, counts = regrouped((clock - begin) / (1 - begin), totals, _EDGES)
-    level, decline, drift, drift_size, scatter = _sample_present(edges, counts, rng, draws)
 
-    # A falling trend goes on. A rising one levels off, as fast as the drift forgets.
-    ahead = KNOTS[:, None]
-    elapsed = np.where(decline > 0, ahead, -MEMORY * np.expm1(-ahead / MEMORY))
-    rates = level * np.exp(wandering(drift_size, drift, MEMORY, rng) - decline * elapsed)
-    return Futures(KNOTS * span, rates / span, scatter * span)
-
-
-def _sample_present(
-    edges: Array, counts: Array, rng: np.random.Generator, draws: int
-) -> tuple[Array, ...]:
-    """Draws of the trend's level now, its decline, the drift now, its size, and the scatter."""
     width = np.diff(edges)
     size = len(counts)
     age = 1 - edges[:-1] - width / 2  # of each block's middle
@@ -78,7 +66,7 @@ def _sample_present(
     covariance = loadings @ loadings.mT
     mean, working, noise, evidence = _laplace(counts, width, offset, covariance, scatter)
     weights = softmax(evidence + np.log(prior))
-    chosen = weights.cumsum()[:-1].searchsorted((np.arange(draws) + 0.5) / draws)
+    chosen = weights.cumsum()[:-1].searchsorted(np.arange(0.5, draws) / draws)
 
     # Matheron's rule: a draw from the prior, moved by its misfit, is a draw from the posterior.
     unknowns = rng.standard_normal((draws, size + 3))
@@ -96,7 +84,13 @@ def _sample_present(
     decline = DECLINE + unknowns[:, 1]
     drift = unknowns[:, 2:]
     shape = (discount * np.exp(np.outer(decline, age) + drift[:, :-1])) @ width
-    return total / shape, decline, drift[:, -1], drift_size[chosen], scatter[chosen]
+
+    # A falling trend goes on. A rising one levels off, as fast as the drift forgets.
+    ahead = KNOTS[:, None]
+    elapsed = np.where(decline > 0, ahead, -MEMORY * np.expm1(-ahead / MEMORY))
+    drift_ahead = wandering(drift_size[chosen], drift[:, -1], MEMORY, rng)
+    rates = total / shape * np.exp(drift_ahead - decline * elapsed)
+    return Futures(KNOTS * span, rates / span, scatter[chosen] * span)
 
 
 def _laplace(

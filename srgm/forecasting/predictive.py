@@ -1,6 +1,6 @@
 """The predictive distribution of the failures to come, with notes on what it rests on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any, Literal
@@ -35,7 +35,7 @@ PHASES = {
 _TESTED_SHARE = 0.4  # of the time observed: the backtest looks a fifth ahead from half-way
 _TESTED_WEEKS = 26.4  # six calendar months, as in the backtest on trackers
 _FEW_INTERVALS = 6
-_STEPS = 40  # of a fan chart
+_POINTS = 41  # of a fan chart
 _STILL = 1e-9  # the clock's speed with no effort: if it stood quite still, nothing could be divided
 _WILD = 2  # times the busiest interval's pace: a plan beyond it is more likely a slip of the unit
 
@@ -120,7 +120,7 @@ def forecast(
     elif week and phase != "test":
         warnings += breaks(past, week, curves)
     warnings += _far_ahead(data, phase, horizon, "The horizon")
-    ahead = np.linspace(0, horizon, _STEPS + 1)
+    ahead = np.linspace(0, horizon, _POINTS)
     paths = np.insert(curves.counts(ahead, rng), 0, 0, axis=0).cumsum(axis=0, dtype=float)
     return Forecast(data, horizon, data.end + ahead, paths, tuple(warnings), phase, curves, pace)
 
@@ -169,19 +169,21 @@ class SampledCounts(Shown):
         table = pd.DataFrame(quantiles(self.paths, columns).T, self.time, columns)
         return table.rename_axis("time")
 
-    def _with_notes(self, found: Any, *notes: Note) -> Any:
+    def _with_notes(self, found: Any) -> Any:
         """A decision with the warnings. One on the horizon gives way to one on the time named."""
         kept = [note for note in self.warnings if note.kind != "far ahead"]
         far = _far_ahead(self.data, self.phase, found.time - self.data.end, "This time")
-        return replace(found, notes=(*found.notes, *kept, *notes, *far))
+        return replace(found, notes=(*found.notes, *kept, *self._assumptions(), *far))
+
+    def _assumptions(self) -> Iterable[Note]:
+        """What a decision takes for granted."""
+        return ()
 
     def _described(self, what: str) -> str:
         lower, upper = self.quantile([0.05, 0.95])
-        text = f"{what} {self.horizon:g} {self.data.unit}".strip()
-        text += f" (90%: {lower:.0f} to {upper:.0f})"
-        if self.warnings:
-            text += f". {' '.join(self.warnings)}"
-        return f"<{type(self).__name__}: {text}>"
+        length = f"{self.horizon:g} {self.data.unit}".strip()
+        notes = f". {' '.join(self.warnings)}" if self.warnings else ""
+        return f"<{type(self).__name__}: {what} {length} (90%: {lower:.0f} to {upper:.0f}){notes}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -289,7 +291,7 @@ class Forecast(SampledCounts):
         >>> round(plan.time), round(plan.lower), round(plan.upper), plan.matters_most
         (88, 26, 124, 'C1')
         """
-        return self._with_notes(decisions.cheapest_time(self, costs, level), *self._assumptions())
+        return self._with_notes(decisions.cheapest_time(self, costs, level))
 
     def time_to_target(
         self,
@@ -343,10 +345,9 @@ class Forecast(SampledCounts):
                 met = met.withheld(decisions.NEVER)
             elif self.phase == "either" and assess_growth(data).note:  # no fall has been seen
                 met = met.withheld(decisions.NEEDS_PHASE)
-        return self._with_notes(met, *self._assumptions())
+        return self._with_notes(met)
 
     def _assumptions(self) -> Iterator[Note]:
-        """What a decision takes for granted."""
         if no_growth := assess_growth(self.data).note:
             yield no_growth
         if self.phase == "ongoing":
@@ -392,11 +393,14 @@ def tested_horizon(data: Failures, phase: Phase | None = None) -> float:
     return _TESTED_SHARE * data.end
 
 
-def _far_ahead(data: Failures, phase: Phase, ahead: float, what: str) -> list[Note]:
+def _far_ahead(data: Failures, phase: Phase, ahead: float, what: str) -> Iterator[Note]:
     """A warning if `what`, which lies `ahead` of the data's end, is further than was tested."""
     times = round(ahead / tested_horizon(data, phase), 1)
-    sentence = f"{what} lies {times:,g} times as far ahead as was tested: the range may not hold."
-    return [Note(sentence, "far ahead")] if 1 < times < np.inf else []
+    if 1 < times < np.inf:
+        yield Note(
+            f"{what} lies {times:,g} times as far ahead as was tested: the range may not hold.",
+            "far ahead",
+        )
 
 
 def _doubts(data: Failures) -> Iterator[Note]:

@@ -9,7 +9,6 @@ from typing import Any
 
 from matplotlib import pyplot
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 
 from srgm.failures import Array, Failures
@@ -17,6 +16,7 @@ from srgm.text import plot_text
 
 from .styles import house_style
 
+TICK_STEPS = [1, 2, 5, 10]  # times a power of ten: the gaps that ticks may have
 _WIDTH = 8  # inches, of a figure
 _LINE = 0.2  # inches, of a line of text
 _MOST_POINTS = 150  # more would merge
@@ -25,9 +25,7 @@ _MOST_POINTS = 150  # more would merge
 class HouseFigure(Figure):
     """A figure of the project's own. It keeps the house style wherever it is shown or saved."""
 
-    def draw(self, renderer: RendererBase) -> None:
-        with house_style():  # ticks and grid lines are made only now
-            super().draw(renderer)
+    draw = house_style()(Figure.draw)  # ticks and grid lines are made only when it is drawn
 
 
 def panels(
@@ -72,15 +70,15 @@ def panels(
             ax.remove()
         for ax in figure.axes if shared else []:
             ax.tick_params(labelbottom=True)
-            ax.locator_params("x", nbins=3, steps=[1, 2, 5, 10])
+            ax.locator_params("x", nbins=3, steps=TICK_STEPS)
     return figure, figure.axes
 
 
 @contextmanager
-def drawing(ax: Axes | None, title: str, *, height: float = 3.6) -> Iterator[Axes]:
+def drawing(ax: Axes | None, title: str, **size: Any) -> Iterator[Axes]:
     """`ax`, or else a new figure's only panel, with its title. A caller's style is kept."""
     if ax is None:
-        ax = panels(1, title, height=height)[1][0]
+        ax = panels(1, title, **size)[1][0]
         title = ""
     require(ax, "plot", "one matplotlib Axes")
     with house_style() if isinstance(ax.figure, HouseFigure) else nullcontext():
@@ -98,7 +96,7 @@ def require(given: Any, part: str, expected: str) -> Any:
     return given
 
 
-def finish(ax: Axes, xlabel: str, ylabel: str, **legend: Any) -> Axes:
+def finish(ax: Axes, xlabel: str, ylabel: str = "Cumulative failures", **legend: Any) -> Axes:
     """Label the axes, and add a legend unless the data are all that is drawn."""
     figure: Any = ax.figure
     if getattr(figure, "shared", False):

@@ -33,7 +33,6 @@ _SETTINGS: list[dict[str, Any]] = [
     {"color": colour, "ls": dashes}
     for colour, dashes in [(BLUE, "--"), (RED, "-"), ("#009E73", "-."), ("#882255", ":")]
 ]
-_TOTAL = "Cumulative failures"
 
 
 def curves(
@@ -80,7 +79,7 @@ def curves(
             observed(ax, data.time, data.fixes.cumsum(), "Fixed (paler lines)", "^")
         top = min(ax.get_ylim()[1], 1.5 * data.total + 1)  # one wild fit hides no other
         ax.set(xlim=0, ylim=(0, top))
-        return finish(ax, time_label(data), _TOTAL)
+        return finish(ax, time_label(data))
 
 
 def errors(
@@ -175,7 +174,7 @@ def confidence_band(
         ax.plot(t, curve.mean(t), **style)
         ax.fill_between(t, *limits, fc=style["color"], alpha=0.16, label=f"{100 * level:g}% band")
         ax.set_xlim(0)
-        return finish(ax, time_label(data), _TOTAL)
+        return finish(ax, time_label(data))
 
 
 def residuals(
@@ -207,7 +206,7 @@ def residuals(
     >>> srgm.plots.residuals(data, line).lines[-1].get_ydata().round(6)
     array([ 1., -1.])
     """
-    data = failure_data(data)
+    failure_data(data)
     lines = _styled(curves, on_top)
     t, y = blocks(lines[0][0], data, _MOST_RESIDUALS)
     with drawing(ax, title) as ax:
@@ -255,7 +254,7 @@ def u_plot(
     >>> float(srgm.plots.u_plot(data, too_high).lines[-1].get_ydata()[1])
     1.0
     """
-    data = failure_data(data)
+    failure_data(data)
     lines = _styled(curves, on_top)
     with drawing(ax, title) as ax:
         ax.plot([0, 1], [0, 1], label="Perfect predictions", **GUIDE)
@@ -330,8 +329,8 @@ def predictions(
             label = dict(labels).get(key) or getattr(ALL_MODELS.get(key), "label", key)
             ax.plot(predicted[key], label=legend_label(label), **style)
         ax.axvline(cut, label="End of the fitted part", **GUIDE)
-        ax.set(ylim=np.clip(ax.get_ylim(), 0, 2 * data.total + 1))  # one wild line hides no other
-        return finish(ax, time_label(data), _TOTAL)
+        ax.set_ylim(*np.clip(ax.get_ylim(), 0, 2 * data.total + 1))  # one wild line hides no other
+        return finish(ax, time_label(data))
 
 
 def costs(
@@ -378,12 +377,12 @@ def costs(
         for (label, cost), style in zip(costs.items(), styles, strict=False):
             if best := optima and optima.get(label):
                 ax.plot(*best, "o", color=style["color"], mec="white", ms=7, zorder=4)
-                label += "\nT* = {:,.1f}, cost {:,.2f}".format(*best)
+                label += f"\nT* = {best[0]:,.1f}, cost {best[1]:,.2f}"
             ax.plot(time, cost, label=legend_label(label), **style)
         if optima and not few:  # one that soars would flatten all the minima
             dearest = max(cost for _, cost in optima.values())
-            lowest = ax.dataLim.ymin
-            if lowest < 2 * dearest < ax.dataLim.ymax:
+            lowest, highest = ax.dataLim.intervaly
+            if lowest < 2 * dearest < highest:
                 ax.set_ylim(lowest - 0.1 * abs(dearest), 2 * dearest)
         ax.set_xlim(0)
         when = f"Release time T ({plot_text(unit)})" if unit else "Release time T"
@@ -396,11 +395,12 @@ def _styled(curves: Any, on_top: str, least: int = 1) -> list[tuple[Any, dict[st
     given = several(curves.values() if named else curves)
     if len(given) < least:
         raise ValueError("there are no curves to draw")
-    styles = line_styles(map(_key, given), on_top)
+    styles = [*line_styles(map(_key, given), on_top)]
     labels = curves if named else [curve.model.label for curve in given]
-    for style, label in zip(styles, labels, strict=True):
-        style["label"] = legend_label(label)
-    return list(zip(given, styles, strict=True))
+    return [
+        (curve, style | {"label": legend_label(label)})
+        for curve, style, label in zip(given, styles, labels, strict=True)
+    ]
 
 
 def _key(curve: object) -> str:

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 
 from srgm import arguments
 from srgm.failures import Failures
-from srgm.forecasting import Backlog, Forecast
+from srgm.forecasting import Backlog, Forecast, likely_range
 from srgm.text import of_kind, plot_text
 
-from .canvas import drawing, finish, observed, require, time_label
+from .canvas import TICK_STEPS, drawing, finish, observed, require, time_label
 from .styles import BLUE, GREY, GUIDE, RED
 
 _PAST_POINTS = 400  # of a backlog
@@ -60,7 +60,7 @@ def forecast(
             shown = (t > data.end) & (t <= ahead.time[-1] * (1 + 1e-12))
             ax.plot(zero + t[shown], y[shown], "x", color=RED, label="Observed later", zorder=4)
         _fan(ax, ahead, level, zero, data.total)
-        return finish(ax, label, "Cumulative failures")
+        return finish(ax, label)
 
 
 def backlog(ahead: Backlog, *, level: float = 0.9, title: str = "", ax: Axes | None = None) -> Axes:
@@ -84,24 +84,21 @@ def backlog(ahead: Backlog, *, level: float = 0.9, title: str = "", ax: Axes | N
     'Open bugs'
     """
     data = require(ahead, "by_severity", "what srgm.backlog gives").data
+    if (bugs := data.bugs) is None:
+        time = data.edges
+        open_: Any = np.append(0, np.cumsum(data.counts - data.fixes))
+    elif of_kind(ahead.warnings, "no closing dates"):  # so only the present is known
+        time = data.end
+        open_ = ahead.open
+    else:
+        time = np.linspace(0, data.end, _PAST_POINTS)
+        closed = bugs.resolved_time.clip(upper=data.end).mask(bugs.open.fillna(True), np.inf)
+        open_ = [((bugs.time <= t) & (t < closed)).sum() for t in time]
     with drawing(ax, title) as ax:
         zero, label = time_axis(ax, data, ahead.time[-1])
-        time, open_ = _past(ahead)
         ax.plot(zero + time, open_, "k.-", markevery=[-1], label="Observed")
         _fan(ax, ahead, level, zero)
         return finish(ax, label, "Open bugs")
-
-
-def _past(ahead: Any) -> tuple[Any, Any]:
-    """The bugs open at earlier times, or only now if the data do not tell when they closed."""
-    data = ahead.data
-    if (bugs := data.bugs) is None:
-        return data.edges, np.append(0, np.cumsum(data.counts - data.fixes))
-    if of_kind(ahead.warnings, "no closing dates"):
-        return data.end, ahead.open
-    time = np.linspace(0, data.end, _PAST_POINTS)
-    closed = bugs.resolved_time.clip(upper=data.end).mask(bugs.open.fillna(True), np.inf)
-    return time, [((bugs.time <= t) & (t < closed)).sum() for t in time]
 
 
 def futures(ahead: Forecast, *, count: int = 25, title: str = "", ax: Axes | None = None) -> Axes:
@@ -164,7 +161,7 @@ def backtest(
     'When the forecast was made (weeks)'
     """
     require(table, "baseline_median", "what srgm.backtest gives")
-    if table["model"].nunique() > 1:
+    if table.model.nunique() > 1:
         raise ValueError("the backtest has several entrants: choose the rows of one `model`")
     with drawing(ax, title) as ax:
         place = np.arange(len(table))
@@ -172,16 +169,19 @@ def backtest(
             ("", -_SHIFT, BLUE, "o", "Forecast:\nmedian, 90% range"),
             ("baseline_", _SHIFT, GREY, "s", "Recent rate:\nmedian, 90% range"),
         ]:
-            ax.vlines(place + shift, table[prefix + "lower"], table[prefix + "upper"], colour)
-            ax.plot(place + shift, table[prefix + "median"], marker, ms=4, c=colour, label=label)
-        ax.hlines(table["observed"], place - 2 * _SHIFT, place + 2 * _SHIFT, RED, label="Observed")
-        firsts = table["dataset"].reset_index(drop=True).drop_duplicates()
+            ax.vlines(place + shift, table[f"{prefix}lower"], table[f"{prefix}upper"], colour)
+            ax.plot(place + shift, table[f"{prefix}median"], marker, ms=4, c=colour, label=label)
+        ax.hlines(table.observed, place - 2 * _SHIFT, place + 2 * _SHIFT, RED, label="Observed")
+        firsts = table.dataset.reset_index(drop=True).drop_duplicates()
         if len(firsts) == 1:
-            dated = data and _has_dates(data, data.end)
-            ax.set_xticks(place, [_day(data, t) if dated else f"{t:,.6g}" for t in table.origin])
-            ax.locator_params("y", integer=True, steps=[1, 2, 5, 10])
-            unit = f" ({plot_text(data.unit)})" if data and data.unit and not dated else ""
-            xlabel = f"When the forecast was made{unit}"
+            xlabel = "When the forecast was made"
+            ticks = [f"{t:,.6g}" for t in table.origin]
+            if data and data.start and _has_dates(data, data.end):  # the last day known by then
+                ticks = [f"{data.start + timedelta(t, seconds=-1):%Y-%m-%d}" for t in table.origin]
+            elif data and data.unit:
+                xlabel += f" ({plot_text(data.unit)})"
+            ax.set_xticks(place, ticks)
+            ax.locator_params("y", integer=True, steps=TICK_STEPS)
         else:
             ax.set_xticks(firsts.index - 0.5, firsts.map(plot_text), rotation=-45, ha="left")
             ax.set_yscale("symlog", linthresh=1, linscale=0.5)
@@ -197,7 +197,7 @@ def time_axis(ax: Axes, data: Failures, last: float) -> tuple[float, str]:
         return 0.0, time_label(data)
     ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=8))
     ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
-    return float(dates.date2num(data.start)), "Date"
+    return dates.date2num(data.start), "Date"
 
 
 def _fan(ax: Axes, ahead: Forecast | Backlog, level: float, zero: float, base: int = 0) -> None:
@@ -205,18 +205,13 @@ def _fan(ax: Axes, ahead: Forecast | Backlog, level: float, zero: float, base: i
     time = zero + ahead.time
     ax.plot(time, base + ahead.fan(0.5), BLUE, label="Forecast median")
     for share, alpha in {0.5: 0.35, arguments.chance(level, "level"): 0.16}.items():
-        low, high = base + ahead.fan([(1 - share) / 2, (1 + share) / 2]).to_numpy().T
+        _, low, high = base + likely_range(ahead.paths, share)
         ax.fill_between(time, low, high, fc=BLUE, alpha=alpha, label=f"{100 * share:g}% range")
     ax.axvline(time[0], ls=":", **GUIDE)
-    ax.set(xlim=zero, ylim=(0, max(ax.get_ylim()[1], 1)))
-    ax.locator_params("y", integer=True, steps=[1, 2, 5, 10])
+    ax.set(xlim=zero, ylim=(0, max(*ax.get_ylim(), 1)))
+    ax.locator_params("y", integer=True, steps=TICK_STEPS)
 
 
 def _has_dates(data: Failures, last: float) -> Any:
     """Whether the clock counts days from a date, and `last` is well before dates end, in 9999."""
     return data.start and data.unit in ("", "days") and data.start.year + last / 300 < 9999
-
-
-def _day(data: Any, time: float) -> str:
-    """The last day that the data up to this time cover."""
-    return f"{data.start + timedelta(time, seconds=-1):%Y-%m-%d}"

@@ -52,16 +52,15 @@ def line_style(model: str | Model) -> dict[str, Any]:
     >>> srgm.plots.line_style("goel_okumoto")["color"]
     '#0072B2'
     """
-    return line_styles([getattr(model, "key", model)])[0]
+    return next(line_styles([getattr(model, "key", model)]))
 
 
-def line_styles(keys: Iterable[Any], on_top: str = "") -> list[dict[str, Any]]:
+def line_styles(keys: Iterable[Any], on_top: str = "") -> Iterator[dict[str, Any]]:
     """A different line for each model key, as keywords for `Axes.plot`.
 
     A built-in model has a fixed line and a user's model gets one from its key, so that a model
     looks the same in every figure. Only if two would coincide does the later one move on.
     """
-    styles = []
     taken = set()
     for key in keys:
         first = zlib.crc32(str(key).encode()) % len(_SPARE)
@@ -70,7 +69,7 @@ def line_styles(keys: Iterable[Any], on_top: str = "") -> list[dict[str, Any]]:
         taken.add((colour, dashes))
         # On top, a user's own model is solid, as the papers' proposed ones are.
         solid = not dashes or (key == on_top and key not in _BUILT_IN)
-        styles.append({"color": colour, "linestyle": "-" if solid else (0, dashes)})
+        style = {"color": colour, "linestyle": "-" if solid else (0, dashes)}
         if key == on_top:
-            styles[-1].update(linewidth=2.1, zorder=3)
-    return styles
+            style.update(linewidth=2.1, zorder=3)
+        yield style
