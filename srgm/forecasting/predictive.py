@@ -414,15 +414,17 @@ def _doubts(data: Failures) -> Iterator[Note]:
             f"{_FEW_INTERVALS} intervals. With less, as here, it rests largely on its assumptions.",
             "thin data",
         )
+    # A list of bugs may be placed by numbered weeks or sprints, which are then its "days".
+    unit = data.unit.removesuffix("s") or "day"
     for day, extra, may_be_outbreak in bulk_filings(data):
-        when = f"day {day + 1:.0f}"
-        if data.start:
-            when = "{0.day} {0:%B %Y}".format(data.start + timedelta(day))
-        filed = f"On {when}, {len(extra):,} more bugs were filed than on a usual day."
+        when = f"In {unit} {day + 1:.0f}"
+        if data.start and unit == "day":
+            when = "On {0.day} {0:%B %Y}".format(data.start + timedelta(day))
+        filed = f"{when}, {len(extra):,} more bugs were filed than usual."
         if may_be_outbreak:
             yield Note(
                 f"{filed} They count against growth, but not in the forecast rate, which is too "
-                "low if such days recur. If they are an import of old bugs, leave their rows out.",
+                "low if this recurs. If they are an import of old bugs, leave their rows out.",
                 "outbreak",
             )
         else:

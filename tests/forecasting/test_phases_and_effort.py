@@ -269,6 +269,17 @@ def test_a_bulk_filing_is_said_and_is_neither_the_rate_nor_growth(
         assert srgm.assess_growth(data).verdict == "worsening"
 
 
+@pytest.mark.parametrize("unit", ["day", "week", "sprint"])
+def test_a_bulk_filing_is_placed_in_the_unit_of_its_clock(tmp_path, unit):
+    periods = sorted([*range(1, 21)] * 3 + [8] * 80)
+    rows = [f"BUG-{row},Major,{unit} {period}" for row, period in enumerate(periods)]
+    (path := tmp_path / "bugs.csv").write_text("\n".join(["ID,Severity,Found in", *rows]))
+    data = srgm.read(path)
+    assert f"{unit} 8," in quick(data, 2).warnings[0]
+    (warning,) = quick(replace(data, start=datetime(2024, 1, 1)), 2).warnings
+    assert ("8 January 2024" if unit == "day" else f"{unit} 8,") in warning
+
+
 def test_a_bulk_filing_is_told_by_the_days_around_it_and_not_by_the_peak(tmp_path):
     falling = np.repeat(np.arange(140), np.round(20 * np.exp(-np.arange(140) / 45)).astype(int))
     assert quick(bug_list(tmp_path, falling, "D"), 7).warnings == ()
