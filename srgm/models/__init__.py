@@ -4,6 +4,7 @@ import re
 import unicodedata
 from difflib import get_close_matches
 from functools import lru_cache
+from operator import attrgetter
 from types import MappingProxyType
 
 from . import catalogue
@@ -38,7 +39,8 @@ def model(key: str | Model) -> Model:
     if not isinstance(key, str):
         advice = "; wrap a function in srgm.Model" if callable(key) else ""
         raise TypeError(f"expected a model or its key, not {key!r}{advice}")
-    if len(found := candidates(key)) == 1:
+    found = candidates(key)
+    if len(found) == 1:
         return ALL_MODELS[found[0]]
     if found:
         options = " or ".join(map(repr, found))
@@ -70,14 +72,14 @@ def _called(name: str) -> list[list[str]]:
     spelt = _spelling(name)
     found = [
         [key for key, m in ALL_MODELS.items() if spelt in map(_spelling, names(m))]
-        for names in (lambda m: (m.key, m.label), lambda m: m.names, lambda m: m.also)
+        for names in (attrgetter("key", "label"), attrgetter("names"), attrgetter("also"))
     ]
     if any(found):
         return found
     if both := re.fullmatch(r"([^()]+)\(([^()]+)\)([^()]*)", name):
         inner = meanings(both[2])
         return [[key for key in keys if key in inner] for keys in _called(both[1] + both[3])]
-    if len(spelt) in range(3, 7) and name.strip().isupper() and re.fullmatch("[^m]+m", spelt):
+    if name.strip().isupper() and re.fullmatch("[^m]{2,5}m", spelt):
         return _called(spelt[:-1])
     return found
 
@@ -86,7 +88,11 @@ def _called(name: str) -> list[list[str]]:
 def _spelling(name: str) -> str:
     """Letters and digits alone, without citations and the words that any model's name may have."""
     text = unicodedata.normalize("NFKD", name[:200]).casefold()
-    text = re.sub(r"\[[\d,\s–-]+\]|\(?\b(19|20)\d\d\b\)?|\bet al\b|\band\b", " ", text)
-    text = re.sub(r"(?<![a-z])(model|srgm|nhpp|the)(?![a-z])", " ", text)
+    text = re.sub(
+        r"\[[\d,\s–-]+\]|\(?\b(19|20)\d\d\b\)?|\bet al\b|\band\b"  # citations
+        r"|(?<![a-z])(model|srgm|nhpp|the)(?![a-z])",
+        " ",
+        text,
+    )
     text = re.sub(r"\b(i{1,2})\s*$", lambda numeral: str(len(numeral[1])), text)
-    return "".join(character for character in text if character.isalnum())
+    return "".join(filter(str.isalnum, text))

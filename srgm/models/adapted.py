@@ -1,7 +1,6 @@
 """A model that a fit makes out of another: on another clock, or with further parameters."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,18 +29,18 @@ class Adapted(Model):
         unit: float = 1.0,
         sizes: Any = (),
     ) -> None:
-        if taken := set(added_axes or ()) & set(inner.parameters):
+        self._added = added_axes or {}
+        if taken := self._added.keys() & inner.parameters:
             raise ValueError(f"the fit adds a parameter {taken.pop()}: rename that in {inner.key}")
         vars(self).update({name: getattr(inner, name) for name in _SHARED.split()})
         self.inner = inner
         self.unit = unit * inner.unit
-        self._added = dict(added_axes or {})
         self.added_axes = {**inner.added_axes, **self._added}
         self._step = unit
         self.parameters = (*inner.parameters, *self._added)
         self._own = len(inner.parameters)
         typical = inner.scales.typical | dict(zip(self._added, sizes, strict=True))
-        self.scales = replace(inner.scales, parameters=self.parameters, typical=typical)
+        self.scales = inner.scales._replace(parameters=self.parameters, typical=typical)
 
     def means(self, t: Array, values: Values) -> Array:
         return self.inner.means(self._clock(t, values)[0], values[: self._own])
@@ -65,11 +64,11 @@ class Adapted(Model):
 
     def coordinates(self, method: str, end: float, total: float) -> Coordinates | None:
         """The inner model's, with an axis more for each added parameter."""
-        if not (own := self.inner.coordinates(method, end / self._step, total)):
+        own = self.inner.coordinates(method, end / self._step, total)
+        if not own:
             return None
         added = Transform(self, [*map(self.scales.size, self.parameters)], [*self._added], {})
-        return replace(
-            own,
+        return own._replace(
             axes=[*own.axes, *self._added.values()],
             parameters=lambda amplitude, x: [
                 *own.parameters(amplitude, x),

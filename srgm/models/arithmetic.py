@@ -78,11 +78,14 @@ def _plain(x: _Wide) -> Any:
 
 def _sum(x: _Wide, y: _Wide) -> _Wide:
     """The larger number times 1 + z. Unless the two nearly cancel, that goes into its scale."""
-    sign = np.sign(np.real(ratio := np.divide(y.digits, x.digits)))
+    ratio = np.divide(y.digits, x.digits)
+    sign = np.sign(ratio.real)
     gap = np.log(ratio * sign) + (y.scale - x.scale)
-    larger: Any = np.where(swapped := np.real(gap) > 0, y, x)  # type: ignore[call-overload]
+    swapped = gap.real > 0
+    larger: Any = np.where(swapped, y, x)  # type: ignore[call-overload]
     gap = np.where(swapped, -gap, gap)
-    cancels = np.real(z := sign * np.exp(gap)) < -0.5
+    z = sign * np.exp(gap)
+    cancels = z.real < -0.5
     return larger * _Wide(np.where(cancels, -expm1(gap), 1), np.where(cancels, 0, log1p(z)))
 
 
@@ -171,7 +174,7 @@ def in_mpmath(
 
     result = np.full(len(t), np.nan)
     with suppress(Exception):  # the user's code may refuse these numbers in any way
-        for i, time in enumerate(map(number, t.tolist())):
+        for i, time in enumerate(map(number, t)):
             step = time * _SLOPE_STEP
             with suppress(ArithmeticError):
                 value = (at(time + step) - at(time)) / step if slope else at(time)
@@ -187,7 +190,7 @@ def _number() -> Any:
     context = mpmath.MPContext()
     context.dps = _DIGITS
     number = context.mpf
-    plain_power = context.mpf.__pow__
+    plain_power = number.__pow__
 
     def exp(x: Any) -> Any:
         """Beyond floating point even the exponent would take too long.

@@ -36,8 +36,10 @@ def by_parameter(model: Any, given: Any, argument: str, example: str = "1") -> d
     if given is None:
         return {}
     if not hasattr(given, "items"):
-        shape = f"{{{model.parameters[0]!r}: {example}}}"
-        raise TypeError(f"{argument} takes a dictionary such as {shape}, not {given!r}")
+        raise TypeError(
+            f"{argument} takes a dictionary such as {{{model.parameters[0]!r}: {example}}}, "
+            f"not {given!r}"
+        )
     for name in dict(given):
         if name not in model.parameters:
             raise ValueError(

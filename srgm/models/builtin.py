@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -28,14 +29,14 @@ class Builtin(Model):
         argument `slope`, it gives m'(t) when that is true.
     color, dashes
         Its line in every figure: a colour, and the lengths of its dashes and gaps.
-    names, also
-        What papers call it. A name that two models have under `names` is ambiguous. One under
-        `also` usually means another model.
+    names
+        What papers call it. A name that two models have is ambiguous.
     units
         Fields of `Scales`: the `amplitudes`, the `powers` of time (-1 for a rate, and 1 for a
         time), and in the odd case `linear` or `base`.
     **facts
         - `label`, `formula`: for legends and tables, the model's name and m(t) in LaTeX.
+        - `also`: rarer names, which usually mean another model.
         - `total`: the parameter that m(t) rises to. For any other limit, set the model's `total`
           to a function of the parameters by name.
         - `signed`: the parameters that may be negative.
@@ -44,6 +45,7 @@ class Builtin(Model):
     """
 
     accurate = default = True
+    also: Sequence[str] = ()
     total: Any = None
     _slope: Any = None
 
@@ -54,7 +56,6 @@ class Builtin(Model):
         units: dict[str, Any],
         dashes: Sequence[float] = (),
         names: Sequence[str] = (),
-        also: Sequence[str] = (),
         **facts: Any,
     ) -> None:
         self.__module__ = function.__module__
@@ -64,7 +65,6 @@ class Builtin(Model):
         super().__init__(function)
         vars(self).update(facts, names=tuple(names), style=(color, tuple(dashes)))
         self.scales = Scales(self.parameters, **units)
-        self.also = also
         # A fit with negative bounds adds to `signed`, but not to `_signed`.
         self.signed = self._signed = tuple(self.signed)
         self._searches: dict[str, Any] = {}
@@ -73,19 +73,19 @@ class Builtin(Model):
         """Give the axes of the search, on a clock that ends at 1.
 
         `method` keeps them to "ls" or "ml", and the `options` are fields of `Coordinates`. The
-        first parameter is taken as a number of faults, and the others as the exponentials of the
-        coordinates, unless the result of this call decorates a function that says otherwise.
+        first parameter is taken as a number of faults, and the others as what the axes stand
+        for, unless the result of this call decorates a function that says otherwise.
 
-        That function takes `size`, a number of faults, and then a coordinate on each axis, widened
-        if the axis is wide. It gives the parameters in their order. Where the data's own `end`
-        matters, it may ask for that too.
+        That function takes `size`, a number of faults, and then what each axis stands for: the
+        exponential of its coordinate, unless it has another `read`. It gives the parameters in
+        their order. Where the data's own `end` matters, it may ask for that too.
         """
 
         def keep(convert: Function) -> Function:
-            self._searches[method] = axes, convert, "end" in arguments_of(convert), options
+            self._searches[method] = axes, convert, "end" in signature(convert).parameters, options
             return convert
 
-        self._searches[method] = axes, lambda size, *x: [size, *map(np.exp, x)], False, options
+        keep(lambda *values: values)
         return keep
 
     def coordinates(self, method: str, end: float, total: float) -> Coordinates | None:
@@ -96,7 +96,8 @@ class Builtin(Model):
         clock = [end] if wants_end else []
 
         def parameters(amplitude: Array, x: Array) -> Sequence[Array]:
-            return convert(amplitude * faults, *map(Axis.read, axes, x.T[..., None]), *clock)
+            values = [axis.read(x[:, j, None]) for j, axis in enumerate(axes)]
+            return convert(amplitude * faults, *values, *clock)
 
         return Coordinates(axes, parameters, spike=0 if self.spike else None, **options)
 

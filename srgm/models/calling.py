@@ -19,13 +19,8 @@ from .scaling import TRIAL_TIMES, trial_values
 _UNDEFINED = (ArithmeticError, ValueError, AssertionError)
 _MATH_SAYS = ("math domain error", "expected a ")  # its ValueError has no type of its own
 # How far the other times may move m(t), as they do a solver's: as a share, and in failures.
-_LEEWAY = 5e-3, 1e-7
-_DEPENDS = (
-    "{} is no mean value function: its m(t) depends on the other times that it is given, as it "
-    "does through t[-1], cumsum, diff or max. Write m(t) for each t alone, with any fixed time as "
-    "a number, or give dm/dt to srgm.Model.from_equation. If it is meant for one time at once, "
-    "wrap it in np.vectorize"
-)
+_LEEWAY_SHARE = 5e-3
+_LEEWAY_FAILURES = 1e-7
 
 
 def name_of(function: Callable[..., Any]) -> str:
@@ -69,7 +64,6 @@ class OnArrays:
 
         self.call: Callable[..., Any] = by_position if keywords else function
         self._on_arrays = self.call
-        self.refusal: Exception | None = None  # the latest by which it refused some values
         self._warned = True
         values = trial_values(len(arguments) - 1)
         with np.errstate(all="ignore"):
@@ -82,7 +76,7 @@ class OnArrays:
             wanted = self.is_vectorised and not of_m and model.careful is not None
             if wanted and can_widen(self.call, TRIAL_TIMES, values):
                 self._on_arrays = partial(widened, self.call, model.careful)
-        self.refusal = None
+        self.refusal: Exception | None = None  # the latest by which it refused some values
         self._warned = False
 
     def __call__(self, t: Array, *values: Array) -> Array:
@@ -172,8 +166,14 @@ class OnArrays:
             for row in values[:, :3, 0].T:
                 try:
                     whole, *parts = (self.call(x.copy(), *row) for x in (t, t[:3], t[3:]))
-                    change = np.abs(np.concatenate(parts) - whole).max()
+                    change = abs(np.concatenate(parts) - whole).max()
                 except Exception:  # written for a single time, or undefined at these values
                     continue
-                if change > _LEEWAY[0] * np.abs(whole).max() + _LEEWAY[1]:
-                    raise ValueError(_DEPENDS.format(self._model.key))
+                if change > _LEEWAY_SHARE * np.abs(whole).max() + _LEEWAY_FAILURES:
+                    raise ValueError(
+                        f"{self._model.key} is no mean value function: its m(t) depends on the "
+                        "other times that it is given, as it does through t[-1], cumsum, diff or "
+                        "max. Write m(t) for each t alone, with any fixed time as a number, or "
+                        "give dm/dt to srgm.Model.from_equation. If it is meant for one time at "
+                        "once, wrap it in np.vectorize"
+                    )

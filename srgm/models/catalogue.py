@@ -2,7 +2,8 @@
 
 Each function gives m(t), or with `slope` the intensity m'(t). After it come the coordinates in
 which it is searched. An `Axis` has its starts where optima lie on real data, and its limits where
-the formula would leave floating point, or the curve has stopped changing.
+the formula would leave floating point, or the curve has stopped changing. It is the logarithm of
+the quantity that it stands for, unless it says how else to `read` it.
 
 Optima often lie where parameters go to 0 or infinity together. A search reaches such a limit
 quickly only if the way there is straight. So the coordinates make it so, leave out parameters that
@@ -17,7 +18,7 @@ from srgm.failures import Array
 from srgm.resources import facts
 
 from .builtin import Builtin, Function
-from .coordinates import Axis, narrow, wide_axis
+from .coordinates import Axis, narrow, wide_axis, widen
 from .curves import Values
 from .special import (
     exp_excess,
@@ -37,6 +38,7 @@ FACTS = facts("models/catalogue.toml")
 RATE = Axis(1)  # the logarithm of a rate
 QUICK_RATE = Axis(2)  # that of a rate whose effect is often over early
 ODDS = wide_axis(0.5, 2.2, -35, 650)  # the logarithm of β in 1 + β exp(-bt)
+LATE_ODDS = wide_axis(1, 2.5, -35, 600)  # that of such odds under an integral
 SCALE = wide_axis(-0.5, 1.5, -600, 600)  # the logarithm of a time or its inverse
 SHAPE = Axis(0, 1, -5, 9)  # the logarithm of a power of t
 
@@ -57,13 +59,13 @@ def _steps(t: Array, *others: list[float]) -> Array:
     places = np.r_[first, (first + np.r_[0, first[:-1]]) / 2]
     # From a gentle step to the sharpest that floating point holds, each with three of the other.
     place, odds, *rest = _grid(places, [3, 15, 100, 600], [-2, 0.5, 2], *others)
-    return np.column_stack([log(odds / place), narrow(odds), *rest])
+    return np.c_[log(odds / place), narrow(odds), *rest]
 
 
 def _knees(t: Array, *others: list[float]) -> Array:
     """Starts (ln b, another, -ln s, *others) with a sharp bend at each time s."""
     places = np.r_[t, (t[1:] + t[:-1]) / 2]
-    return np.column_stack([*_grid([2.5, 4.5], [-1, 0, 1], narrow(-log(places)), *others)])
+    return _grid([2.5, 4.5], [-1, 0, 1], narrow(-log(places)), *others).T
 
 
 # The twelve models that the two papers compare, in their order.
@@ -131,7 +133,7 @@ def pnz(t: Array, a: Array, b: Array, alpha: Array, beta: Array, slope: bool) ->
 
 
 pnz.search(QUICK_RATE, ODDS, Axis(), landmarks=_steps, effort=2)(
-    lambda size, log_b, odds, log_alpha: (size, exp(log_b), exp(log_alpha), exp(odds))
+    lambda size, b, beta, alpha: (size, b, alpha, beta)
 )
 
 
@@ -154,8 +156,8 @@ def pham_zhang(
 @pham_zhang.search(
     QUICK_RATE, ODDS, Axis(0.5, 1.5), Axis(-1), landmarks=lambda t: _steps(t, [-3, -1]), effort=2
 )
-def _(size: Array, log_b: Array, odds: Array, log_alpha: Array, log_c: Array) -> Values:
-    return size * (1 + exp(-log_alpha)), exp(log_b), exp(log_alpha), exp(odds), size * exp(log_c)
+def _(size: Array, b: Array, beta: Array, alpha: Array, c: Array) -> Values:
+    return size * (1 + 1 / alpha), b, alpha, beta, size * c
 
 
 pham_zhang.total = lambda a, c, alpha, **_: c + a * (alpha > 0)
@@ -183,21 +185,19 @@ def dependent_2(t: Array, alpha: Array, gamma: Array, t0: Array, m0: Array, slop
     return (1 + u) * (start * exp(-d) + alpha * (d * exp_excess(d) + u0 * rise(d)))
 
 
-@dependent_2.search(Axis(0, 2.5), Axis(0, 0.7), effort=2)
-def _(size: Array, log_gamma: Array, start: Array) -> Values:
+@dependent_2.search(Axis(0, 2.5), Axis(0, 0.7, read=np.sinh), effort=2)
+def _(size: Array, gamma: Array, start: Array) -> Values:
     """t0 and m0 act only through m(0), which is above 0 by m0 or below it by t0."""
-    gamma = exp(log_gamma)
-    start = np.sinh(start)
     t0 = np.sqrt(np.maximum(-start, 1e-24))
     m0 = size * np.maximum(start, 1e-24) * gamma**2
     return size, gamma, t0, m0
 
 
 @dependent_2.search(Axis(0, 2.5), Axis(-2, 2.5), method="ml")
-def _(size: Array, log_gamma: Array, start: Array) -> Values:
+def _(size: Array, gamma: Array, start: Array) -> Values:
     """A likelihood needs a curve that starts at or above 0 and never falls: 0 <= m(0) <= alpha."""
-    m0 = size * sigmoid(start - 2 * softplus(-log_gamma))
-    return size, exp(log_gamma), np.full_like(size, 1e-12), m0
+    m0 = size / (1 + (1 + 1 / gamma) ** 2 / start)
+    return size, gamma, np.full_like(size, 1e-12), m0
 
 
 @builtin
@@ -210,10 +210,10 @@ def testing_coverage(
 
 
 @testing_coverage.search(SHAPE, Axis(), SCALE, landmarks=_knees, effort=2)
-def _(size: Array, log_b: Array, tail: Array, speed: Array) -> Values:
-    """`tail` is ln(αb), the power of t by which the last faults dwindle."""
-    alpha = exp(tail - log_b)
-    return exp(speed), exp(log_b), alpha, 1 + alpha, size
+def _(size: Array, b: Array, tail: Array, a: Array) -> Values:
+    """`tail` is αb, the power of t by which the last faults dwindle."""
+    alpha = tail / b
+    return a, b, alpha, 1 + alpha, size
 
 
 @builtin
@@ -228,14 +228,10 @@ def three_parameter(
     return N / (1 + beta / found)
 
 
-@three_parameter.search(
-    QUICK_RATE, wide_axis(1, 2.5, -35, 600), wide_axis(1, 2, -35, 60), landmarks=_steps, effort=2
-)
-def _(size: Array, log_b: Array, odds: Array, found: Array) -> Values:
-    """`found` is ln(B(1)/β), of the odds that a fault is found by the end."""
-    b = exp(log_b)
-    c = exp(odds)
-    return exp(found) / (logistic_area(b, c) / b), b, c, np.ones_like(size), size
+@three_parameter.search(QUICK_RATE, LATE_ODDS, wide_axis(1, 2, -35, 60), landmarks=_steps, effort=2)
+def _(size: Array, b: Array, c: Array, found: Array) -> Values:
+    """`found` is B(1)/β, the odds that a fault is found by the end."""
+    return found * b / logistic_area(b, c), b, c, np.ones_like(size), size
 
 
 @builtin
@@ -248,26 +244,26 @@ def song_weibull(
 
 
 @song_weibull.search(Axis(0.5, 1, -5, 12), Axis(0, 1.5), SCALE, landmarks=_knees, effort=2)
-def _(size: Array, log_b: Array, head: Array, speed: Array) -> Values:
-    """`head` is ln(αb), the power of t by which the curve first rises."""
-    alpha = exp(head - log_b)
-    return exp(speed), exp(log_b), alpha, 1 / (1 + alpha), size
+def _(size: Array, b: Array, head: Array, a: Array) -> Values:
+    """`head` is αb, the power of t by which the curve first rises."""
+    alpha = head / b
+    return a, b, alpha, 1 / (1 + alpha), size
 
 
 @builtin
 def song_s_shaped(t: Array, a: Array, alpha: Array, beta: Array, N: Array, slope: bool) -> Array:
     """The detection rate a²t/(1 + at) (Song, Chang and Pham 2017, Applied Sciences 7, 1304)."""
-    found = log_excess(u := a * t)
+    u = a * t
+    found = log_excess(u)
     if slope:
         return N * song_form(log(found / beta), alpha, slope) * (a * u / (1 + u) / found)
     return N * exp(-alpha * log1p(beta / found))
 
 
 @song_s_shaped.search(Axis(2, 3), Axis(0, 1.5), wide_axis(0, 1.8, -100, 300), effort=2)
-def _(size: Array, log_a: Array, log_alpha: Array, bend: Array) -> Values:
+def _(size: Array, a: Array, alpha: Array, bend: Array) -> Values:
     """`bend` stands for the time at which the curve begins to level off."""
-    alpha = exp(log_alpha)
-    return exp(log_a), alpha, log_excess(exp(log_a + bend)) / (1 + alpha), size
+    return a, alpha, log_excess(a * bend) / (1 + alpha), size
 
 
 # Eleven models in common use beyond the papers: two without a total, and nine of the form a·F(t).
@@ -283,7 +279,7 @@ def musa_okumoto(t: Array, lambda0: Array, theta: Array, slope: bool) -> Array:
     return lambda0 / (1 + x) if slope else log1p(x) / theta
 
 
-musa_okumoto.search(Axis(1, 3, -30, 200))(lambda size, log_rate: (size * exp(log_rate), 1 / size))
+musa_okumoto.search(Axis(1, 3, -30, 200))(lambda size, rate: (size * rate, 1 / size))
 
 
 @builtin
@@ -293,9 +289,7 @@ def power_law(t: Array, alpha: Array, beta: Array, slope: bool) -> Array:
     return beta * found / t if slope else found
 
 
-power_law.search(Axis(0, 1, -3.9, 9))(
-    lambda size, log_beta: (size ** -exp(-log_beta), exp(log_beta))
-)
+power_law.search(Axis(0, 1, -3.9, 9))(lambda size, beta: (size ** (-1 / beta), beta))
 
 
 @builtin
@@ -317,7 +311,7 @@ def gamma(t: Array, a: Array, s: Array, k: Array, slope: bool) -> Array:
     return a * exp(xlogy(k - 1, x) - x - gammaln(k)) / s if slope else a * gammainc(k, x)
 
 
-gamma.search(SCALE, SHAPE)(lambda size, mean, log_k: (size, exp(mean - log_k), exp(log_k)))
+gamma.search(SCALE, SHAPE)(lambda size, mean, k: (size, mean / k, k))
 
 
 @builtin
@@ -327,9 +321,7 @@ def pareto(t: Array, a: Array, s: Array, k: Array, slope: bool) -> Array:
     return a * exp(-x) * k / (s + t) if slope else a * rise(x)
 
 
-pareto.search(Axis(-1, 2.5), Axis())(
-    lambda size, scale, log_k: (size, exp(scale) * (1 + exp(log_k)), exp(log_k))
-)
+pareto.search(Axis(-1, 2.5), Axis())(lambda size, scale, k: (size, scale * (1 + k), k))
 
 _ROOT_TWO_PI = np.sqrt(2 * np.pi)
 
@@ -341,8 +333,8 @@ def log_normal(t: Array, a: Array, s: Array, sigma: Array, slope: bool) -> Array
     return a * exp(-(z**2) / 2) / (_ROOT_TWO_PI * sigma * t) if slope else a * ndtr(z)
 
 
-log_normal.search(wide_axis(-0.5, 1.5, -1e4, 25), Axis(0, 1, -9, log(25)))(
-    lambda size, z, log_sigma: (size, exp(z * exp(log_sigma)), exp(log_sigma))
+log_normal.search(wide_axis(-0.5, 1.5, -1e4, 25, widen), Axis(0, 1, -9, log(25)))(
+    lambda size, z, sigma: (size, exp(z * sigma), sigma)
 )
 
 
@@ -367,19 +359,19 @@ def frechet(t: Array, a: Array, s: Array, k: Array, slope: bool) -> Array:
     return a * exp(-((s / t) ** k))
 
 
-frechet.search(wide_axis(-0.5, 1.5, -600, log(500)), Axis(-0.5, 1, log(0.01), 9))(
-    lambda size, z, log_k: (size, exp(z / exp(log_k)), exp(log_k))
+frechet.search(wide_axis(-0.5, 1.5, -600, log(500), widen), Axis(-0.5, 1, log(0.01), 9))(
+    lambda size, z, k: (size, exp(z / k), k)
 )
 
 
 def _mills(z: Array) -> Array:
     """The normal tail beyond |z|, divided by exp(-z²/2)."""
-    return erfcx(abs(z) / np.sqrt(2)) / 2
+    return erfcx(abs(z) / 2**0.5) / 2
 
 
-def _location_and_scale(size: Array, z: Array, log_s: Array) -> Values:
+def _location_and_scale(size: Array, z: Array, s: Array) -> Values:
     """μ lies z scales after the end."""
-    return size, 1 + z * exp(log_s), exp(log_s)
+    return size, 1 + z * s, s
 
 
 @builtin
@@ -412,7 +404,7 @@ def truncated_normal(t: Array, a: Array, mu: Array, s: Array, slope: bool) -> Ar
     return a * share
 
 
-truncated_normal.search(wide_axis(-1.5, 1.5, -1e5, 35), Axis(-0.5, 1.5))(_location_and_scale)
+truncated_normal.search(wide_axis(-1.5, 1.5, -1e5, 35, widen), Axis(-0.5, 1.5))(_location_and_scale)
 
 
 @builtin
@@ -427,7 +419,7 @@ def truncated_gumbel_max(t: Array, a: Array, mu: Array, s: Array, slope: bool) -
     return a * exp(-exp(z)) * (rise(first * rise(t / s)) / rise(first))
 
 
-truncated_gumbel_max.search(wide_axis(-1.5, 1.5, -1e5, log(600)), Axis(-1, 1.5))(
+truncated_gumbel_max.search(wide_axis(-1.5, 1.5, -1e5, log(600), widen), Axis(-1, 1.5))(
     _location_and_scale
 )
 
@@ -440,8 +432,8 @@ def truncated_gumbel_min(t: Array, a: Array, mu: Array, s: Array, slope: bool) -
     return a * exp(z - hazard) / s if slope else a * rise(hazard)
 
 
-truncated_gumbel_min.search(wide_axis(0.5, 1.5, -35, 1e5), Axis(-0.5, 1.5))(
-    lambda size, z, log_s: (size, 1 - exp(log_s) * (z - log(rise(exp(-log_s)))), exp(log_s))
+truncated_gumbel_min.search(wide_axis(0.5, 1.5, -35, 1e5, widen), Axis(-0.5, 1.5))(
+    lambda size, z, s: (size, 1 - s * (z - log(rise(1 / s))), s)
 )
 
 
@@ -460,11 +452,10 @@ def hossain_dahiya(t: Array, a: Array, b: Array, c: Array, slope: bool) -> Array
 
 
 @hossain_dahiya.search(Axis(2, 4, -40, 25), Axis(0, 0.15, -8, 3), RATE, effort=3)
-def _(size: Array, surge: Array, log_a: Array, log_b: Array) -> Values:
-    """Where the curve turns up, it becomes infinite about exp(-surge) after the end."""
-    b = exp(log_b)
-    a = size * exp(log_a) / rise(b)
-    c = exp(np.clip(a * exp(-b) * (1 - exp(log_b - surge)), -40, 709))
+def _(size: Array, surge: Array, height: Array, b: Array) -> Values:
+    """Where the curve turns up, it becomes infinite about 1/surge after the end."""
+    a = size * height / rise(b)
+    c = exp(np.clip(a * exp(-b) * (1 - b / surge), -40, 709))
     return a, b, where(c == 1, np.nextafter(1, 0), c)
 
 
@@ -489,16 +480,14 @@ def roy(t: Array, a: Array, b: Array, alpha: Array, beta: Array, slope: bool) ->
     return a * (goel_okumoto.function(t, alpha - 1, b, slope=slope) + two_waits(t, b, beta, slope))
 
 
-@roy.search(QUICK_RATE, Axis(0.5, 1.5, -18), Axis(0, 1, -7), effort=2)
-def _roy_search(size: Array, log_b: Array, log_beta: Array, first: Array) -> Values:
-    """exp(first) - 1 is about the faults at the start, over those added by the end."""
-    return size, exp(log_b), 1 + expm1(first) * sigmoid(log_beta), exp(log_beta)
+# A likelihood needs α ≥ 1, so its `first` is positive.
+@roy.search(QUICK_RATE, Axis(0.5, 1.5, -18), Axis(-1), effort=2, method="ml")
+@roy.search(QUICK_RATE, Axis(0.5, 1.5, -18), Axis(0, 1, -7, read=expm1), effort=2)
+def _(size: Array, b: Array, beta: Array, first: Array) -> Values:
+    """`first` is about the faults at the start, over those added by the end."""
+    return size, b, 1 + first * beta / (1 + beta), beta
 
 
-# A likelihood needs α ≥ 1.
-roy.search(QUICK_RATE, Axis(0.5, 1.5, -18), Axis(-1), effort=2, method="ml")(
-    lambda size, log_b, log_beta, first: _roy_search(size, log_b, log_beta, softplus(first))
-)
 roy.total = lambda a, alpha, **_: a * alpha
 
 
@@ -512,10 +501,10 @@ def pham_zhang_ifd(t: Array, a: Array, b: Array, d: Array, slope: bool) -> Array
 
 
 pham_zhang_ifd.search(RATE, Axis(-2), effort=2)(
-    lambda size, log_b, dip: (size, exp(log_b), exp(dip + log_b) * sigmoid(log_b))
+    lambda size, b, dip: (size, b, dip * b * b / (1 + b))
 )
 # Only the limit d → 0 has a likelihood.
-pham_zhang_ifd.search(RATE, method="ml")(lambda size, log_b: (size, exp(log_b), exp(log_b - 40)))
+pham_zhang_ifd.search(RATE, method="ml")(lambda size, b: (size, b, b * np.e**-40))
 
 
 @builtin
@@ -535,16 +524,15 @@ def vtub(t: Array, a: Array, b: Array, alpha: Array, beta: Array, N: Array, slop
     landmarks=lambda t: _knees(t, [3]),
     effort=4,
 )
-def _(size: Array, log_b: Array, tail: Array, speed: Array, steep: Array, end: float) -> Values:
-    """exp(steep) is ln a. As it goes to 0, these become the coordinates of `testing_coverage`.
+def _(size: Array, b: Array, tail: Array, speed: Array, steep: Array, end: float) -> Values:
+    """`steep` is ln a. As it goes to 0, these become the coordinates of `testing_coverage`.
 
     On the data's clock a may lie so close to 1 that it is rounded. β makes up for that.
     """
-    b = exp(log_b)
     span = max(end, 1) ** b
-    x = log(np.maximum(exp(exp(steep) / span), np.nextafter(1, 2))) * span
-    alpha = exp(tail - log_b) / (1 + x)
-    return exp(x), b, alpha, (1 + alpha) * expm1(x * exp(-b * speed)), size
+    x = log(np.maximum(exp(steep / span), np.nextafter(1, 2))) * span
+    alpha = tail / b / (1 + x)
+    return exp(x), b, alpha, (1 + alpha) * expm1(x * speed**-b), size
 
 
 vtub.total = lambda a, N, **_: where(a == 1, 0, where(a > 1, N, np.nan))
@@ -572,10 +560,9 @@ def yamada_rayleigh(t: Array, a: Array, r: Array, alpha: Array, beta: Array, slo
 
 @yamada_exponential.search(RATE, Axis(0, 1.5), effort=2)
 @yamada_rayleigh.search(Axis(3, 2.5), Axis(0, 1.5), effort=2)
-def _(size: Array, log_rate: Array, log_r: Array) -> Values:
-    """The curve has one shape both as r → 0 and as r → ∞, and `log_rate` is its rate in both."""
-    r = exp(log_r)
-    return size, r, np.ones_like(r), exp(log_rate) / (1 + r)
+def _(size: Array, rate: Array, r: Array) -> Values:
+    """The curve has one shape both as r → 0 and as r → ∞, and `rate` is its rate in both."""
+    return size, r, np.ones_like(r), rate / (1 + r)
 
 
 yamada_exponential.total = yamada_rayleigh.total = lambda a, r, alpha, beta: a * rise(r * alpha)
@@ -602,13 +589,11 @@ def zhang_teng_pham(
 
 
 @zhang_teng_pham.search(
-    QUICK_RATE, wide_axis(1, 2.5, -35, 600), Axis(0.7, 1.5, -7), landmarks=_steps, effort=2
+    QUICK_RATE, LATE_ODDS, Axis(0.7, 1.5, -7, read=np.sinh), landmarks=_steps, effort=2
 )
-def _(size: Array, log_b: Array, odds: Array, decay: Array) -> Values:
-    """By the end, the faults left have fallen by the factor exp(-sinh(decay))."""
-    b = exp(log_b)
-    alpha = exp(odds)
-    p, beta, found = _chances(np.sinh(decay))
+def _(size: Array, b: Array, alpha: Array, decay: Array) -> Values:
+    """By the end, the faults left have fallen by the factor exp(-decay)."""
+    p, beta, found = _chances(decay)
     return size, b, found * b / logistic_area(b, alpha), p, alpha, beta
 
 
@@ -645,19 +630,15 @@ def _steps_and_ramps(t: Array) -> Array:
 @teng_pham.search(
     QUICK_RATE,
     wide_axis(1, 2.5, -35, 700),
-    Axis(1, 1.5, -3.9, 7.2),
+    Axis(1, 1.5, -3.9, 7.2, np.sinh),
     Axis(0, 2.5),
     landmarks=_steps_and_ramps,
     effort=3,
 )
-def _(size: Array, log_b: Array, odds: Array, decay: Array, log_alpha: Array) -> Values:
+def _(size: Array, b: Array, c: Array, decay: Array, alpha: Array) -> Values:
     """As for `zhang_teng_pham`, which this becomes as α → ∞."""
-    b = exp(log_b)
-    c = exp(odds)
-    alpha = exp(log_alpha)
-    z = np.sinh(decay)
-    p, q, ratio = _chances(z)
-    beta = (1 + alpha) * logistic_area(b, c) / (ratio * exprel(z / (1 + alpha)))
+    p, q, ratio = _chances(decay)
+    beta = (1 + alpha) * logistic_area(b, c) / (ratio * exprel(decay / (1 + alpha)))
     return size, b, c, p, q, alpha, beta
 
 
@@ -674,12 +655,11 @@ def gompertz(t: Array, a: Array, b: Array, c: Array, slope: bool) -> Array:
     return found * (log(b) * log(c) * c**t) if slope else found
 
 
-@gompertz.search(Axis(1.3, 1.3, -3, 7), Axis(1, 1.2, -20, 9), effort=2)
+@gompertz.search(Axis(1.3, 1.3, -3, 7, np.sinh), Axis(1, 1.2, -20, 9), effort=2)
 def _(size: Array, rate: Array, growth: Array) -> Values:
-    """sinh(rate) is -ln c, and exp(growth) is ln(m(1)/m(0)). Both are eased to keep b in range."""
-    rising = exp(growth)
-    r = np.copysign(np.hypot(np.sinh(rate), rising / 1e4), rate)
-    depth = rising / rise(r)
+    """`rate` is -ln c, and `growth` is ln(m(1)/m(0)). Both are eased to keep b in range."""
+    r = np.copysign(np.hypot(rate, growth / 1e4), rate)
+    depth = growth / rise(r)
     return size, exp(-depth / (1 + (depth / 640) ** 4) ** 0.25), exp(-r)
 
 

@@ -11,7 +11,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import chebyshev
+from scipy.special import roots_jacobi
 
 from srgm.failures import Array
 
@@ -56,17 +57,17 @@ class Solution:
         self._order = order
         self._first, self._last = self._span(t)
         self._stops = np.hstack([self._last[:, None], *(np.log(at) - _SHORTEST for at in jumps)])
-        steps = self._march(*self._start(self._first), self._last)
+        steps = self._march(*self._start())
         rows, *columns = map(np.concatenate, zip(*steps, strict=True))
         # Complex numbers sort by their real part first: here by curve, and then by time.
         by_place = np.argsort(places := rows + 1j * columns[0], kind="stable")
         self._places = places[by_place]
         self._starts, self._widths, self._coefficients, self._stiff = (c[by_place] for c in columns)
 
-    def covers(self, t: Array) -> bool:
+    def covers(self, t: Array) -> Any:
         """Whether these times, too, lie within its span."""
         first, last = self._span(t)
-        return bool((first >= self._first).all() and (last <= self._last).all())
+        return np.all((first >= self._first) & (last <= self._last))
 
     def means(self, t: Array) -> Array:
         """m(t)."""
@@ -83,7 +84,7 @@ class Solution:
     def _span(self, t: Array) -> tuple[Array, Array]:
         """Each curve's first and last ln t."""
         inside = (t > 0) & np.isfinite(t)
-        each = np.zeros(len(self._initial))
+        each = np.zeros_like(self._initial)
         last = t.max(axis=-1, where=inside, initial=1e-30)  # any time, if none is asked for
         first = np.minimum(t.min(axis=-1, where=inside, initial=np.inf), last)
         return np.log(first) + each, np.log(last) + each
@@ -91,25 +92,23 @@ class Solution:
     def _place(self, t: Array) -> tuple[Any, Array]:
         """The step that holds each time, and where in it, from -1 to 1."""
         inside = (t > 0) & np.isfinite(t)
-        logs = np.where(inside, np.log(np.where(inside, t, 1)), self._last[:, None])
+        logs = np.where(inside, np.log(t), self._last[:, None])
         step = np.searchsorted(self._places, np.arange(len(logs))[:, None] + 1j * logs) - 1
         x = np.minimum(2 * (logs - self._starts[step]) / self._widths[step] - 1, 1)
         return step, np.where(inside, x, np.nan)
 
-    def _start(self, first: Array) -> tuple[Array, Array, Array]:
+    def _start(self) -> tuple[Array, Array, Array]:
         """A ln t below which m rises as a power of t, m there, and an error too small to matter."""
-        logs = first[:, None] - _DEPTHS
+        logs = self._first[:, None] - _DEPTHS
         initial = self._initial[:, None]
         t = np.exp(logs)
-        gain = t * self._f(t, initial + np.zeros_like(t), *self._values)
+        gain = t * self._f(t, initial + 0 * t, *self._values)
         feedback = abs(t * self._f(t, initial + gain, *self._values) / gain - 1)
         # Early means that m has not yet changed f by half.
         early = np.logical_and.accumulate(~(feedback > 0.5), axis=1)
-        size = np.max(abs(gain), axis=1, where=early & np.isfinite(gain), initial=0)
-        size += self._initial
-        power, bend = np.full((2, *t.shape), np.nan)
-        power[:, 1:] = np.diff(np.log(abs(gain))) / -np.diff(_DEPTHS)
-        bend[:, 1:] = abs(1 - power[:, :-1] / power[:, 1:])
+        size = self._initial + abs(gain).max(axis=1, where=early & np.isfinite(gain), initial=0)
+        power = np.diff(np.log(abs(gain)), prepend=np.nan) / np.diff(logs, prepend=np.nan)
+        bend = abs(np.diff(power, prepend=np.nan) / power)
         rise = np.where(power > 0, gain / power, 0)
         doubt = np.fmax(abs(rise), abs(gain)) * np.fmin(feedback + bend, 1)
         sound = np.logical_and.accumulate(early & ~(doubt > _TOLERANCE * size[:, None] / 10), 1)
@@ -119,13 +118,13 @@ class Solution:
         # Errors are taken relative to m, or while that is tiny, to a hundredth of its early size.
         return logs[at], np.where(diverges, np.nan, self._initial + rise[at]), size / 100
 
-    def _march(self, now: Array, m: Array, floor: Array, end: Array) -> list[tuple[Any, ...]]:
+    def _march(self, now: Array, m: Array, floor: Array) -> list[tuple[Any, ...]]:
         """For each step taken: its curves, and their start, width, coefficients and stiffness."""
-        width = np.full(len(m), _FIRST)
-        careful = np.zeros(len(m), dtype=bool)
+        width = np.full_like(m, _FIRST)
+        careful = np.zeros_like(m, bool)
         rows = np.flatnonzero(np.isfinite(m))
         steps = []
-        pace = np.zeros(len(m))
+        pace = np.zeros_like(m)
         for count in range(_MOST_STEPS):
             if not len(rows):
                 break
@@ -144,23 +143,23 @@ class Solution:
             steps.append(
                 (moved, now[moved], h[taken], coefficients[taken], feedback[taken] > _STIFF)
             )
-            now[moved] = (now[rows] + h)[taken]
+            now[moved] += h[taken]
             m[moved] = y[taken, -1]
             pace[moved] = coefficients[taken] @ np.arange(self._order + 1) ** 2 * 2 / h[taken]
             now[rows[taken & (h == left)]] += 2 * _SHORTEST  # to just after the stop
-            now[now >= end] = np.inf
-            # Widths come in steps, so that nearly equal curves have the same and differ smoothly.
-            # The next aims at a third of the tolerance. It grows up to fourfold, though not right
-            # after a failure, and after one it shrinks to a half or a quarter.
-            change = np.floor(-2 * np.log2(3 * excess + 1e-9) / self._order) / 2
+            now[now >= self._last] = np.inf
+            # The next width aims at a third of the tolerance. It grows up to fourfold, though not
+            # right after a failure, and after one it shrinks to a half or a quarter.
+            change = -np.log2(3 * excess + 1e-9) / self._order
             lowest = np.where(taken, -0.5, -2)
             highest = np.where(taken, ~careful[rows] * 2, -1)
             change = change.clip(lowest, highest)
             # Towards a pole the power of t by which m grows goes up, and steps shrink as it does.
             power = pace[rows] / m[rows]
             steeper = (before > 3) & (power > 1.4 * before)  # no ordinary curve steepens so
-            change = np.where(steeper, np.floor(2 * np.log2(before / power)) / 2, change)
-            h = h * 2 ** np.fmax(change, -2)
+            change = np.where(steeper, np.log2(before / power), change)
+            # Widths come in steps, so that nearly equal curves have the same and differ smoothly.
+            h *= 2 ** np.fmax(np.floor(2 * change) / 2, -2)
             # While m hardly acts on f, stop short of where it will: Newton's method fails there.
             ahead = np.floor(np.log(_REACHABLE / feedback))
             width[rows] = np.where(feedback < _WEAK, np.minimum(h, ahead), h)
@@ -171,7 +170,7 @@ class Solution:
         stuck = np.flatnonzero(np.isfinite(now))
         rest = np.zeros((len(stuck), self._order + 1))
         if len(stuck):
-            rest[:, 0] = self._fate(stuck, now[stuck], m[stuck], end[stuck])
+            rest[:, 0] = self._fate(stuck, now[stuck], m[stuck])
         return [*steps, (stuck, now[stuck], np.ones(len(stuck)), rest, stuck < 0)]
 
     def _step_by(
@@ -186,6 +185,7 @@ class Solution:
         floor = floor[rows, None] + 1e-300
         h = h[:, None]
         m = m[rows, None]
+        least = np.maximum(abs(m), floor)  # the size of m at the start
         t = np.exp(now[rows, None] + h * nodes)
         y = m + pace[rows, None] * h * nodes
         gain = t * h * self._f(t, y.copy(), *values)
@@ -203,7 +203,7 @@ class Solution:
             y += _correction(missed, pull, integrate)
             gain = lengths * self._f(t, y.copy(), *values)
             missed = m + gain @ integrate - y
-            size = np.maximum(np.maximum(abs(y[:, -1:]), abs(m)), floor)
+            size = np.maximum(abs(y[:, -1:]), least)
             # A stiff equation magnifies the miss, and is allowed more.
             allowed = _TOLERANCE / 10 * size * (1 + abs(pull).max(axis=1, keepdims=True) / 100)
             if not (still := (abs(missed) > allowed).any(axis=1)).any():
@@ -213,23 +213,23 @@ class Solution:
         coefficients[:, 0] += m[:, 0]
         # A jump in f just after the start shows only in the slope there.
         kink = abs((y - m) @ first_slope[1:] - at_start) / (self._order**2 + abs(pull[:, 0]))
-        error = np.fmax(abs(coefficients[:, -2:]).sum(axis=1), kink) / 4 / size[:, 0]
         # Where m grows manyfold within the step, the error must be small beside 30 times its start.
-        start = np.where(m == 0, size, 30 * np.maximum(abs(m), floor))
-        error *= np.maximum(size / start, 1)[:, 0]
+        size = np.where(m == 0, size, np.minimum(size, 30 * least))
+        error = np.fmax(abs(coefficients[:, -2:]).sum(axis=1), kink) / 4 / size[:, 0]
         error[still | ~np.isfinite(gain.sum(axis=1))] = np.inf
         return coefficients, y, error, abs(pull[:, -1]) / h[:, 0]
 
-    def _fate(self, rows: Any, now: Array, m: Array, end: Array) -> Array:
+    def _fate(self, rows: Any, now: Array, m: Array) -> Array:
         """What becomes of a curve that can go no further."""
+        end = self._last[rows]
         # f now and at the end, just below and just above m.
-        t = np.exp(np.column_stack([now, now, end, end]))
-        near = m[:, None] * np.array([1 - 1e-9, 1 + 1e-6, 1 - 1e-9, 1 + 1e-6])
+        t = np.exp(np.c_[now, now, end, end])
+        near = np.outer(m, [1 - 1e-9, 1 + 1e-6] * 2)
         gain = t * self._f(t, near, *(value[rows] for value in self._values))
         # As under √(a - m), it has run into a value of m beyond which there is no equation.
         stays = np.isfinite(gain[:, ::2]).all(axis=1) & np.isnan(gain[:, 1::2]).all(axis=1)
         explodes = (abs(m) >= _ENDLESS) | (abs(gain[:, 0]) > _POLE * abs(m))
-        return np.where(stays, m, np.where(explodes, np.sign(gain[:, 0]) * np.inf, np.nan))
+        return np.where(stays, m, np.where(explodes, gain[:, 0] * np.inf, np.nan))
 
 
 def _correction(missed: Array, pull: Array, integrate: Array) -> Array:
@@ -237,7 +237,8 @@ def _correction(missed: Array, pull: Array, integrate: Array) -> Array:
 
     An integrating factor gives it without a matrix for each curve, unless the step is stiff.
     """
-    factor = np.exp(exponent := pull @ integrate)
+    exponent = pull @ integrate
+    factor = np.exp(exponent)
     change = missed + factor * ((pull * missed / factor) @ integrate)
     if (steep := abs(exponent) > _MILD * len(integrate)).any():
         change[steep.any(axis=1)] = 0
@@ -248,15 +249,14 @@ def _correction(missed: Array, pull: Array, integrate: Array) -> Array:
 
 
 @cache
-def _radau(order: int) -> tuple[Array, Array, Array, Array]:
+def _radau(order: int) -> tuple[Array, Array, Any, Array]:
     """0 and Radau's nodes in (0, 1], and three matrices that act on values at the nodes.
 
     They give the integral up to each node, Chebyshev's coefficients, and the slope at 0.
     """
-    x = np.sort((legendre.Legendre.basis(order) - legendre.Legendre.basis(order - 1)).roots())
-    x = np.r_[-1, x[:-1], 1]
+    x = np.r_[-1, roots_jacobi(order - 1, 1, 0)[0], 1]
     inner = np.linalg.inv(chebyshev.chebvander(x[1:], order - 1))
     integrate = chebyshev.chebval(x[1:], chebyshev.chebint(inner, lbnd=-1)) / 2
     coefficients = np.linalg.inv(chebyshev.chebvander(x, order))
     first_slope = 2 * chebyshev.chebval(-1, chebyshev.chebder(coefficients))
-    return (x + 1) / 2, integrate, coefficients.T.astype(float), first_slope
+    return (x + 1) / 2, integrate, coefficients.T, first_slope

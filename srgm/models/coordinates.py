@@ -1,7 +1,6 @@
 """The coordinates in which a model is searched, on a clock that ends at 1."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -15,34 +14,43 @@ _FARTHEST = 700  # and a logarithm that does
 
 
 class Axis(NamedTuple):
-    """One coordinate: where the starts lie, and how far the search may go."""
+    """One coordinate: where the starts lie, and how far the search may go.
+
+    `read` gives what it stands for in a built-in model's search. Most coordinates are logarithms.
+    """
 
     centre: float = 0.0
     spread: float = 2.0
     low: float = -30.0
     high: float = 30.0
-
-    def read(self, x: Array) -> Array:
-        """What a coordinate stands for."""
-        return 2 * np.sinh(x / 2) if isinstance(self, _WideAxis) else x
+    read: Callable[[Array], Array] = np.exp
 
 
-class _WideAxis(Axis):
-    """It stands for about x near 0, and grows exponentially further out."""
-
-
-def wide_axis(centre: float, spread: float, low: float, high: float) -> Axis:
-    """An axis for a logarithm that may run to hundreds, from `low` to `high`."""
-    return _WideAxis(centre, spread, *narrow([low, high]))
+def widen(x: Array) -> Array:
+    """About x near 0, but growing exponentially further out."""
+    return 2 * np.sinh(x / 2)
 
 
 def narrow(x: Any) -> Array:
-    """The coordinate that stands for x on a wide axis."""
+    """The inverse of `widen`."""
     return 2 * np.arcsinh(np.divide(x, 2))
 
 
-@dataclass(frozen=True)
-class Coordinates:
+def wide_axis(
+    centre: float,
+    spread: float,
+    low: float,
+    high: float,
+    read: Callable[[Array], Array] = lambda x: np.exp(widen(x)),
+) -> Axis:
+    """An axis for a logarithm that may run to hundreds, from `low` to `high`.
+
+    With `read=widen` it stands for that number itself.
+    """
+    return Axis(centre, spread, *narrow([low, high]), read)  # type: ignore[call-arg]
+
+
+class Coordinates(NamedTuple):
     """`parameters(amplitude, x)` gives a column for each parameter, from rows of coordinates."""
 
     axes: Sequence[Axis]
@@ -55,11 +63,11 @@ class Coordinates:
 
     @property
     def bounds(self) -> Array:
-        return np.reshape(self.axes, (-1, 4)).T[2:]
+        return np.reshape([axis[2:4] for axis in self.axes], (-1, 2)).T
 
     def starts(self, count: int) -> Array:
         """Evenly scattered starts, always the same ones."""
-        centres, spreads = np.reshape(self.axes, (-1, 4)).T[:2]
+        centres, spreads = np.reshape([axis[:2] for axis in self.axes], (-1, 2)).T
         return centres + spreads * _scatter(count, len(self.axes))
 
 

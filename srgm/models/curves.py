@@ -195,7 +195,9 @@ class Curve:
         >>> srgm.model("goel_okumoto").at(a=100, b=0.1).mean([10, 20]).round(1).tolist()
         [63.2, 86.5]
         """
-        if (endless := (times := self._times(t)) == np.inf).any():
+        times = self._times(t)
+        endless = times == np.inf
+        if endless.any():
             return np.where(endless, self.total, self.mean(np.where(endless, 0, times)))[()]
         return self._evaluate(times, slope=False)
 
@@ -254,7 +256,7 @@ class Curve:
         start = self._times(at)
         before = self.mean(start)
         after = self.mean(start + self._times(x, length=True))
-        falls = after < before - _FALL * np.abs(before)
+        falls = after < before - _FALL * abs(before)
         return np.where(falls, np.nan, np.exp(np.minimum(before - after, 0)))[()]
 
     def band(self, t: ArrayLike, level: float = 0.95) -> tuple[Any, Any]:

@@ -2,11 +2,11 @@
 
 import warnings
 from collections.abc import Callable
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from srgm.arguments import zero_or_more
 from srgm.failures import Array
 
 from . import calculus
@@ -77,7 +77,7 @@ class _Integrated(Formula):
 
     def _solve(self, t: Array, values: Values, order: int = ORDER) -> Solution:
         named: dict[Any, Any] = dict(zip(self.parameters, values, strict=True))
-        initial = np.zeros(len(values[0])) + np.ravel(named.get(self.initial, self.initial))
+        initial = np.resize(named.get(self.initial, self.initial), len(values[0]))
         # Change points are known once the scales are, which are themselves found by solving.
         jumps = [named[name] for name in getattr(vars(self).get("scales"), "breaks", ())]
         return Solution(self._rate, t, values[: self._count], initial, order, jumps)
@@ -95,7 +95,7 @@ class Equation(_Integrated):
         values = trial_values(self._count)
         with np.errstate(all="ignore"):
             slopes = self._rate(t, 0 * t * values[0], *values)
-        if initial == 0 and (slopes == 0).any() and not np.nan_to_num(slopes).any():
+        if initial == 0 and 0 in slopes and not np.nan_to_num(slopes).any():
             raise ValueError(
                 f"{self.key} gives dm/dt = 0 at m = 0, so its curve never leaves 0: start it "
                 'above 0, with initial=1, or with initial="m0" to have that value estimated'
@@ -113,8 +113,8 @@ class Equation(_Integrated):
         noise = np.where(stiff, 10 * _UNRESOLVED * abs(means) / t, abs(nudged - stated))
         return np.where(abs(slopes) < noise, 0.0, slopes)
 
-    def _parameters(self, *arguments: str) -> tuple[str, ...]:
-        (state, *own) = arguments
+    def _parameters(self, arguments: tuple[str, ...]) -> tuple[str, ...]:
+        state, *own = arguments
         initial = self.initial
         if not own or "m" in own or state in _PARAMETER_NAMES:
             raise ValueError(
@@ -124,8 +124,7 @@ class Equation(_Integrated):
         self._count = len(own)
         if isinstance(initial, str) and initial.isidentifier() and initial not in ("t", state):
             return tuple(dict.fromkeys([*own, initial]))
-        if not (isinstance(initial, Real) and 0 <= initial < np.inf):
-            raise ValueError(f"initial must be a number, 0 or more, or a name, not {initial!r}")
+        zero_or_more(initial, "initial, unless it is a parameter's name,")
         return tuple(own)
 
 
@@ -139,12 +138,11 @@ class DetectionRate(_Integrated):
         super().__init__(rate, formula=formula, **options)
 
     def slopes(self, t: Array, values: Values) -> Array:
-        *own, alpha, beta, total = values
         found = self._solved(t, values).means(t)
-        slope = total * self._form(np.log(found / beta), alpha, slope=True)
-        return slope * self._on_arrays(t, *own) / found
+        rate = self._on_arrays(t, *values[: self._count])
+        return self._mean(found, values, slope=True) * rate / found
 
-    def _parameters(self, *arguments: str) -> tuple[str, ...]:
+    def _parameters(self, arguments: tuple[str, ...]) -> tuple[str, ...]:
         if taken := [name for name in arguments if name in _ENVIRONMENT]:
             raise ValueError(
                 f"the environment has its own alpha, beta and N: rename {', '.join(taken)} "
@@ -153,6 +151,7 @@ class DetectionRate(_Integrated):
         self._count = len(arguments)
         return arguments + _ENVIRONMENT
 
-    def _mean(self, y: Array, values: Values) -> Array:
+    def _mean(self, y: Array, values: Values, slope: bool = False) -> Array:
+        """m, or with `slope` its derivative in ln y."""
         *_, alpha, beta, total = values
-        return total * self._form(np.log(y / beta), alpha)
+        return total * self._form(np.log(y / beta), alpha, slope)

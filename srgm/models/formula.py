@@ -66,7 +66,7 @@ class Formula:
         self.formula = formula
         self.__doc__ = getattr(function, "func", function).__doc__  # not that of `partial` itself
         self.key = self.label = name or name_of(function)
-        self.parameters = self._parameters(*list(arguments_of(function))[1:])
+        self.parameters = self._parameters(tuple(arguments_of(function))[1:])
         self._hints = self._hinted(amplitudes, "amplitudes"), self._hinted(rates, "rates")
         self.bounds = checked_bounds(self, bounds)
         self.signed = tuple(name for name, (low, _) in self.bounds.items() if low < 0)
@@ -111,7 +111,7 @@ class Formula:
         around = [
             self.means(t * (1 + s), values) + self.means(t * (1 - s), values) for s in _NUDGES
         ]
-        return np.fmax.reduce(np.abs(around - twice), initial=0)
+        return np.fmax.reduce(abs(around - twice), initial=0)
 
     def precise(self, t: Array, values: Values, slope: bool = False) -> Array:
         """One row of `means` or `slopes`, with what rounding has spoilt computed more carefully."""
@@ -131,17 +131,18 @@ class Formula:
         Far out a formula may cancel to a wrong value. So one curve gets mpmath's help, and for many
         the error is watched, unless that changes nothing at ordinary values.
         """
+        if len(values[0]) > 1:
+            means = self.means if self._has_sound_limit else self._plain_twin._trusted
+            return calculus.limit(partial(means, values=values))
 
         def known(t: Array) -> Array:
-            if len(values[0]) > 1:
-                return self._plain_twin._trusted(t, values)
             means = self._trusted(t, values)
-            if (spoilt := np.isnan(means[0]) & np.isfinite(t)).any():
+            spoilt = np.isnan(means[0]) & np.isfinite(t)
+            if spoilt.any():
                 means[0, spoilt] = arithmetic.in_mpmath(self._on_arrays.call, t[spoilt], values)
             return means
 
-        sound = len(values[0]) > 1 and self._has_sound_limit
-        return calculus.limit(partial(self.means, values=values) if sound else known)
+        return calculus.limit(known)
 
     def span(self, values: Values, end: Any) -> Any:
         """How long data that last until `end` do so on the formula's own clock."""
@@ -184,7 +185,7 @@ class Formula:
         finally:
             timer.cancel()
 
-    def _parameters(self, *arguments: str) -> tuple[str, ...]:
+    def _parameters(self, arguments: tuple[str, ...]) -> tuple[str, ...]:
         """The model's parameters, from the function's arguments after the time."""
         return arguments
 
@@ -196,7 +197,7 @@ class Formula:
         """m(t), but NaN where rounding has spoilt it."""
         means = self.means(t, values)
         error = arithmetic.error_bound(self._on_arrays, t, *values)
-        spoilt = error is not None and error > _TRUSTED * np.abs(means) + _NO_FAILURES
+        spoilt = error is not None and error > _TRUSTED * abs(means) + _NO_FAILURES
         return np.where(spoilt & np.isfinite(t), np.nan, means)
 
     @cached_property

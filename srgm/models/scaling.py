@@ -7,10 +7,9 @@ exp(-500·b·t) any ordinary b gives the same flat curve, from which nothing cou
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, combinations, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import entr
@@ -36,20 +35,23 @@ def trial_values(count: int, rows: int = 8) -> Array:
     return 0.4 + 1.3 * (np.arange(1, rows * count + 1) ** 2 * _GOLDEN % 1).reshape(count, rows, 1)
 
 
-@dataclass(frozen=True)
-class Scales:
-    """`linear` and `unit_free` say whether the amplitudes and the powers are exact symmetries."""
+class Scales(NamedTuple):
+    """`linear` and `unit_free` say whether the amplitudes and the powers are exact symmetries.
+
+    Its dictionaries are shared between copies, and never changed.
+    """
 
     parameters: tuple[str, ...]
     amplitudes: Sequence[str] = ()
-    powers: dict[str, Power] = field(default_factory=dict)
+    powers: dict[str, Power] = {}  # noqa: RUF012
     linear: bool = True
     # With no amplitude, the powers of a factor by which parameters multiply the curve by it.
-    gains: dict[str, Power] = field(default_factory=dict)
+    gains: dict[str, Power] = {}  # noqa: RUF012
     unit_free: bool = True
     base: str = ""  # a parameter whose logarithm has the unit, as b in b^t
     breaks: tuple[str, ...] = ()  # change points: times that have no effect on what precedes them
-    typical: dict[str, float] = field(default_factory=dict)  # the sizes that are far from the usual
+    # The sizes that are far from the usual.
+    typical: dict[str, float] = {}  # noqa: RUF012
 
     def size(self, name: str) -> float:
         """Where a parameter shapes the curve, on a clock that ends at 1."""
@@ -73,24 +75,20 @@ class Scales:
 
     def stretched(self, values: Sequence[Any], factor: Any, kept: Any = ()) -> list[Any]:
         """The values for the same curve on a clock `factor` times as long; some may be `kept`."""
-        return self._raised(values, factor, self.powers, kept)
-
-    def amplified(self, values: Sequence[Any], factor: Any) -> list[Any]:
-        """The values for a curve that is `factor` times as high."""
-        if self.gains:
-            return self._raised(values, factor, self.gains)
-        return self.multiplied(values, dict.fromkeys(self.amplitudes, factor))
-
-    def _raised(
-        self, values: Sequence[Any], factor: Any, powers: dict[str, Power], kept: Any = ()
-    ) -> list[Any]:
         factors = {}
-        for name, power in powers.items():
+        for name, power in self.powers.items():
             if isinstance(power, (tuple, list)):
-                power = power[0] + power[1] * values[self.parameters.index(power[2])] ** power[3]
+                constant, multiple, other, exponent = power
+                power = constant + multiple * values[self.parameters.index(other)] ** exponent
             if name not in kept:
                 factors[name] = factor**power
         return self.multiplied(values, factors)
+
+    def amplified(self, values: Sequence[Any], factor: Any) -> list[Any]:
+        """The values for a curve that is `factor` times as high."""
+        if self.gains:  # which act on the values as the powers of time do
+            return self._replace(powers=self.gains).stretched(values, factor)
+        return self.multiplied(values, dict.fromkeys(self.amplitudes, factor))
 
 
 def infer(
@@ -101,27 +99,29 @@ def infer(
     while woken := list(_woken(means, sizes)):
         sizes = max(woken, key=partial(_evenness, means))
     subsets = (names for count in (1, 2, 3) for names in combinations(parameters, count))
-    plain = (replace(sizes, amplitudes=names) for names in chain([amplitudes], subsets))
-    odd = (replace(sizes, gains=gains) for gains in _by_euler(means, sizes, of_time=False))
-    neither = replace(sizes, amplitudes=amplitudes, linear=False)
-    linear = next((each for each in chain(plain, odd) if _amplifies(means, each)), neither)
-    hinted = replace(linear, powers=dict.fromkeys(rates, -1))
+    plain = (sizes._replace(amplitudes=names) for names in chain([amplitudes], subsets))
+    odd = (sizes._replace(gains=gains) for gains in _by_euler(means, sizes, of_time=False))
+    neither = sizes._replace(amplitudes=amplitudes, linear=False)
+    linear = next(filter(partial(_amplifies, means), chain(plain, odd)), neither)
+    hinted = linear._replace(powers=dict.fromkeys(rates, -1))
     bases = [sizes.base] if sizes.base else ["", *parameters]
-    based = (replace(hinted, base=base) for base in bases)
-    solved = (replace(each, powers=powers) for each in based for powers in _by_euler(means, each))
-    found = next((each for each in chain([hinted], solved) if _converts(means, each)), hinted)
-    breaks = (name for name, power in found.powers.items() if power == 1)
-    return replace(
-        found,
+    based = (hinted._replace(base=base) for base in bases)
+    solved = (each._replace(powers=powers) for each in based for powers in _by_euler(means, each))
+    found = next(filter(partial(_converts, means), chain([hinted], solved)), hinted)
+    return found._replace(
         # The large factor shows a fixed time that is written into the function, far out.
         unit_free=_converts(means, found) and _converts(means, found, 1e6),
-        breaks=tuple(name for name in breaks if _is_change_point(means, found, name)),
+        breaks=tuple(
+            name
+            for name, power in found.powers.items()
+            if power == 1 and _is_change_point(means, found, name)
+        ),
     )
 
 
-def _same(found: Array, expected: Array) -> bool:
+def _same(found: Array, expected: Array) -> Any:
     known = np.isfinite(expected) & (expected != 0)
-    return bool(known.any() and np.allclose(found[known], expected[known], _EXACT, 0))
+    return known.any() and np.allclose(found[known], expected[known], _EXACT, 0)
 
 
 def _amplifies(means: Means, scales: Scales, factor: float = _FACTOR) -> bool:
@@ -136,15 +136,13 @@ def _converts(means: Means, scales: Scales, factor: float = _FACTOR) -> bool:
     return _same(stretched, means(TRIAL_TIMES, values))
 
 
-def _is_change_point(means: Means, scales: Scales, name: str) -> bool:
+def _is_change_point(means: Means, scales: Scales, name: str) -> Any:
     """Whether moving it from time 1 to 2 changes the curve, but only after time 1."""
-    named = dict(zip(scales.parameters, scales.trials(), strict=True))
-    early, late = (
-        means(TRIAL_TIMES, [*(named | {name: 0 * named[name] + at * scales.size(name)}).values()])
-        for at in (1, 2)
-    )
+    values = scales.trials()
+    values[scales.parameters.index(name)].fill(scales.size(name))
+    early, late = (means(TRIAL_TIMES, scales.multiplied(values, {name: at})) for at in (1, 2))
     same = np.isclose(early, late, _EXACT, 0, equal_nan=True)
-    return bool(same[:, TRIAL_TIMES < 1].all() and not same.all())
+    return same[:, TRIAL_TIMES < 1].all() and not same.all()
 
 
 def _by_euler(means: Means, scales: Scales, of_time: bool = True) -> Iterator[dict[str, Power]]:
@@ -156,16 +154,18 @@ def _by_euler(means: Means, scales: Scales, of_time: bool = True) -> Iterator[di
     """
     names = scales.parameters
     k = len(names)
-    values = scales.trials(3 * k + 3)  # more rows than unknowns
+    rows = 3 * k + 3  # more than there are unknowns
+    values = scales.trials(rows)
     # Each set of values, moved up and down in the time and in each parameter.
-    moves = np.exp(_STEP * np.vstack([np.eye(k + 1), -np.eye(k + 1)]))
-    clock, *factors = np.repeat(moves, len(values[0]), axis=0).T[..., None]
-    tiled = [np.tile(value, (len(moves), 1)) for value in values]
+    moves = np.exp(_STEP * np.r_[np.eye(k + 1), -np.eye(k + 1)])
+    clock, *factors = np.repeat(moves, rows, axis=0).T[..., None]
+    tiled: Any = np.tile(values, (len(moves), 1))
     moved = scales.multiplied(tiled, dict(zip(names, factors, strict=True)))
     curves = means(clock * np.geomspace(0.05, 3, 12), moved)
-    up, down = curves.reshape(2, k + 1, len(values[0]), -1)
-    middle = (up + down) / abs(up + down).max(axis=(0, 2))[:, None]
-    slopes = (up - down) / (up + down) * middle
+    up, down = curves.reshape(2, k + 1, rows, -1)
+    both = up + down
+    middle = both / abs(both).max(axis=(0, 2))[:, None]
+    slopes = (up - down) / both * middle
     smooth = np.ptp(middle, axis=0) < 100 * _STEP**2  # not at a kink, nor in rounding noise
     smooth &= np.isfinite(slopes).all(axis=0)
     # Each term is a power's constant, or the multiple of one parameter or inverse in it.
@@ -186,7 +186,7 @@ def _by_euler(means: Means, scales: Scales, of_time: bool = True) -> Iterator[di
 
     for count in (k, k + k * k, len(columns)):
         best = solution(list(columns)[:count])
-        for term in reversed(best.copy()):
+        for term in reversed(best):
             best = solution([other for other in best if other != term]) or best
         yield {
             name: (best.get((name, "", 0), 0), size, other, exponent) if other else size
@@ -205,16 +205,16 @@ def _woken(means: Means, sizes: Scales) -> Iterator[Scales]:
     for name in sizes.parameters:
         if name in sizes.typical or _effects(means, sizes, name, np.ones(1)).max() > _IDLE:
             continue
-        if _amplifies(means, replace(sizes, amplitudes=(name,)), _SIZES[-1]):  # so it has no shape
+        if _amplifies(means, sizes._replace(amplitudes=(name,)), _SIZES[-1]):  # so it has no shape
             continue
         for base in dict.fromkeys([sizes.base, sizes.base or name]):
-            effects = _effects(means, replace(sizes, base=base), name, _SIZES).mean(axis=1)
+            effects = _effects(means, sizes._replace(base=base), name, _SIZES).mean(axis=1)
             if effects.max() > 2 * _IDLE:
                 awake = _SIZES[effects > 0.8 * effects.max()]  # nearly as active as it gets
                 size = awake[abs(np.log(awake)).argmin()]
                 if base == name:
                     size = np.exp(min(size, 100))  # e^100 leaves its powers room in floating point
-                yield replace(sizes, base=base, typical=sizes.typical | {name: size})
+                yield sizes._replace(base=base, typical=sizes.typical | {name: size})
                 break
 
 
@@ -224,10 +224,10 @@ def _effects(means: Means, sizes: Scales, name: str, factors: Array) -> Array:
     A short and a long step must agree, which they do not where rounding noise is all that moves.
     """
     steps = np.array([0, 1e-3, 0.2])
-    values = sizes.trials(4)
-    change = np.repeat(np.outer(np.exp(steps), factors), len(values[0]))[:, None]
-    rows = [np.resize(value, change.shape) for value in values]
+    trials = 4
+    change = np.repeat(np.outer(np.exp(steps), factors), trials)[:, None]
+    rows = [np.resize(value, change.shape) for value in sizes.trials(trials)]
     curves = means(TRIAL_TIMES, sizes.multiplied(rows, {name: change}))
-    shapes = (curves / curves[:, -1:]).reshape(len(steps), len(factors), len(values[0]), -1)
+    shapes = (curves / curves[:, -1:]).reshape(len(steps), len(factors), trials, -1)
     short, long = abs(shapes[1:] - shapes[0]).max(axis=-1) / steps[1:, None, None]
     return np.where((short < 2 * long) & (long < 2 * short), np.minimum(short, _ACTIVE), 0)

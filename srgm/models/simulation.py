@@ -10,8 +10,8 @@ from srgm.failures import Array, Failures
 
 # Shares of the data's span, so close together that a curve is straight between them.
 GRID = np.union1d(np.linspace(0, 1, 4001), np.geomspace(1e-12, 1, 2000))
-_MOST_TIMES = 10**7  # failures that memory holds
-_MOST_COUNTED = 10**12  # and that a draw can count
+_MOST_TIMES = 10_000_000  # failures that memory holds
+_MOST_COUNTED = 1e12  # and that a draw can count
 _WOBBLE = 1e-9  # a fall by this share of the curve is only rounding
 
 
@@ -24,7 +24,7 @@ def draw(mean: Callable[[Array], Array], data: Failures, random: np.random.Gener
     t = data.time if counted else data.end * GRID
     means = mean(t)
     means = np.where((t == 0) & np.isnan(means), 0, means)
-    expected = np.maximum.accumulate(np.maximum(means, 0))
+    expected = np.maximum.accumulate(means.clip(0))
     if (wrong := ~np.isfinite(means) | (means < expected - _WOBBLE * expected[-1])).any():
         raise DataError(
             f"no failures can be drawn from this curve: at t = {t[wrong.argmax()]:.4g} it has "
@@ -37,7 +37,7 @@ def draw(mean: Callable[[Array], Array], data: Failures, random: np.random.Gener
     else:
         reached = np.sort(random.uniform(0, expected[-1], random.poisson(expected[-1])))
         t = np.interp(reached, expected, t)
-        counts = np.ones(len(reached), dtype=np.int64)
+        counts = np.ones_like(t, np.int64)
     return replace(
         data, time=t, counts=counts, notes=(), warnings=(), doubts=(), fixes=None, bugs=None
     )

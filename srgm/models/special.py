@@ -25,19 +25,17 @@ def sigmoid(x: Array) -> Array:
 
 def exp_excess(x: Array) -> Array:
     """(x - 1 + exp(-x)) / x, for x of either sign."""
-    series = (1 / 2, -1 / 6, 1 / 24, -1 / 120, 1 / 720, -1 / 5040)
-    return _near_zero(1 + expm1(-x) / x, x, series)
+    return _near_zero(1 + expm1(-x) / x, x, (2, -6, 24, -120, 720, -5040))
 
 
 def log_excess(x: Array) -> Array:
     """x - ln(1 + x)."""
-    return x * _near_zero(1 - log1p(x) / x, x, (1 / 2, -1 / 3, 1 / 4, -1 / 5, 1 / 6, -1 / 7))
+    return x * _near_zero(1 - log1p(x) / x, x, (2, -3, 4, -5, 6, -7))
 
 
 def two_stage(x: Array) -> Array:
     """1 - (1 + x) exp(-x)."""
-    series = (1 / 2, -1 / 3, 1 / 8, -1 / 30, 1 / 144, -1 / 840)
-    return x * _near_zero(rise(x) / x - exp(-x), x, series)
+    return x * _near_zero(rise(x) / x - exp(-x), x, (2, -3, 8, -30, 144, -840))
 
 
 def two_waits(t: Array, first: Array, second: Array, slope: bool = False) -> Array:
@@ -48,7 +46,7 @@ def two_waits(t: Array, first: Array, second: Array, slope: bool = False) -> Arr
     slow = np.minimum(first, second) * t
     gap = abs(first - second) * t
     if slope:
-        gap = gap + 1e-300
+        gap += 1e-300
         return first * second * t * exp(-slow) * (rise(gap) / gap)
     return two_stage(slow) + slow * exp(-slow) * exp_excess(gap)
 
@@ -69,14 +67,14 @@ def gamma_form(z: Array, alpha: Array, slope: bool = False) -> Array:
     return song_form(-z, alpha, slope) if slope else rise(alpha * softplus(z))
 
 
-def _near_zero(direct: Array, x: Array, series: Sequence[float]) -> Array:
-    """`direct`, with the power series c1·x + c2·x² + ... in its place where x is small."""
+def _near_zero(direct: Array, x: Array, divisors: Sequence[int]) -> Array:
+    """`direct`, with the power series x/d1 + x²/d2 + ... in its place where x is small."""
     small = abs(x) < 0.005  # where six terms give 14 digits, and the direct form fewer
     if np.count_nonzero(small):
         near = x[small]
-        total = near * series[-1]
-        for coefficient in series[-2::-1]:
-            total += coefficient
+        total = near / divisors[-1]
+        for divisor in divisors[-2::-1]:
+            total += 1 / divisor
             total *= near
         direct[small] = total
     return direct

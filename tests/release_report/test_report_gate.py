@@ -175,6 +175,17 @@ def test_the_bugs_counted_in_doubt_are_named_by_their_rows():
     assert limits_of(report_on("undated_blocker.csv", target=MET))[0]["unseen"] == [81]
 
 
+def test_bugs_side_by_side_are_each_judged_by_their_own_severity(tmp_path):
+    days = pd.date_range("2025-01-01", periods=40)
+    bugs = pd.DataFrame({"Created": days, "Severity": "Minor", "Status": "Closed"})
+    bugs.loc[23, ["Severity", "Status"]] = "", "Open"  # beside a Minor one
+    bugs.loc[24, "Status"] = "Open"
+    bugs.loc[4, "Severity"] = "Critical"  # closed, beside that open Minor one
+    side_by_side = pd.concat([bugs[:20], bugs[20:].reset_index(drop=True)], axis=1)
+    (limit,) = limits_of(report_on(read_back(side_by_side, tmp_path), max_open="Critical=0"))
+    assert (limit["open"], limit["unrated"]) == (1, [5])
+
+
 def test_open_bugs_from_before_the_start_count():
     summary = report_on(load_file(TRACKER, {"start": "2025-05-01"}), max_open=["any", 18])
     assert summary["backlog"]["open"] <= 18 < limits_of(summary)[0]["open"] == 20
