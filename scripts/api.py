@@ -21,6 +21,7 @@ OTHERS = {
     "MODELS": "The 23 models that `compare` takes by default, by key.",
     "ALL_MODELS": "Every built-in model, by key.",
     "SYSTEMS": "The system that each of the contest's data sets comes from.",
+    "GREEK": "Greek letters, by name.",
     "Markdown": "IPython's wrapper for Markdown, which `say` passes on as it is.",
     "BASELINE_COSTS": "The cost coefficients of the `s_shaped` paper.",
     "PAPERS": "The data sets and models of each paper, by its key.",

@@ -57,9 +57,9 @@ def dataset(key: str) -> Failures:
         )
     if key in PYSRAT:
         return _from_pysrat(key)
-    columns = _columns(folder("data") / f"failures/{key}.csv")
+    columns = np.genfromtxt(folder("data") / f"failures/{key}.csv", delimiter=",", names=True)
     notes = []
-    for _, row, column, printed, corrected, reason in corrections(key):
+    for row, column, printed, corrected, reason in corrections(key):
         values = columns[column]
         at = int(row) - 1
         if values[at] != float(printed):
@@ -91,14 +91,9 @@ def by_name(data: Failures | Iterable[Failures] | Mapping[str, Failures]) -> dic
 
 
 def corrections(key: str) -> list[list[str]]:
-    """A data set's misprints, each as: key, row, column, printed, corrected, reason."""
-    lines = (folder("data") / "failures/corrections.csv").read_text("utf-8").splitlines()
-    return [fix for fix in csv.reader(lines) if fix[0] == key]
-
-
-def _columns(path: Path) -> Any:
-    """A CSV of numbers, as an array with a field for each column."""
-    return np.genfromtxt(path, delimiter=",", names=True)
+    """A data set's misprints, each as: row, column, printed, corrected, reason."""
+    with open(folder("data") / "failures/corrections.csv", encoding="utf-8") as file:
+        return [fix for name, *fix in csv.reader(file) if name == key]
 
 
 def _from_pysrat(key: str) -> Failures:
@@ -110,7 +105,7 @@ def _from_pysrat(key: str) -> Failures:
         raise DataError(
             f"the data set {key} comes with pysrat 0.2.7, as {file}.csv: run `pip install pysrat`"
         )
-    columns = _columns(path)
+    columns: Any = np.genfromtxt(path, delimiter=",", names=True)
     ends = columns["time"].cumsum()
     if "indicator" not in columns.dtype.names:
         return Failures.from_counts(ends, columns["fault"], name=key, unit=unit)

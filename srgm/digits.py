@@ -15,7 +15,7 @@ def half_up(value: float, places: int) -> str:
     """A value rounded as in school, halves away from zero. Empty if it is not defined."""
     if not math.isfinite(value):
         return ""
-    step = Decimal(1).scaleb(-places)
+    step = Decimal(f"1e{-places}")
     return f"{Decimal(repr(float(value))).quantize(step, ROUND_HALF_UP, _EXACT):zf}"
 
 

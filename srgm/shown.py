@@ -4,7 +4,7 @@ The drawing and the tables belong to higher layers, which are looked up by name 
 wanted. So the numerical code imports neither matplotlib nor IPython.
 """
 
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any, ClassVar
 
 
@@ -29,11 +29,11 @@ class Shown:
         >>> srgm.dataset("tandem").plot().get_ylabel()
         'Cumulative failures'
         """
-        return getattr(import_module("srgm.plots"), self._plot)(*self._drawn(), ax=ax, **options)
+        return resolve_name(f"srgm.plots:{self._plot}")(*self._drawn(), ax=ax, **options)
 
     def _drawn(self) -> tuple[Any, ...]:
         """The arguments of the plot."""
         return (self,)
 
     def _repr_html_(self) -> str | None:
-        return getattr(import_module("srgm.notebook.displays"), self._table)(self)._repr_html_()
+        return resolve_name(f"srgm.notebook.displays:{self._table}")(self)._repr_html_()

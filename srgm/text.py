@@ -30,11 +30,13 @@ def printable(text: str) -> str:
 
 def latex_text(text: str) -> str:
     """For LaTeX. Letters other than Latin and Greek pass through, and need a Unicode engine."""
-    return re.sub(r"[^\w\s\"'`]|[_\xa0²Α-ω]", _latex_sign, one_line(text))
-
-
-def _latex_sign(found: re.Match[str]) -> str:
-    return _AS_MATHEMATICS.get(found[0]) or unicode_to_latex(found[0], unknown_char_warning=False)
+    return re.sub(
+        r"[^\w\s\"'`]|[_\xa0²Α-ω]",
+        lambda sign: (
+            _AS_MATHEMATICS.get(sign[0]) or unicode_to_latex(sign[0], unknown_char_warning=False)
+        ),
+        one_line(text),
+    )
 
 
 def html_text(text: str) -> str:
@@ -46,12 +48,12 @@ def markdown_text(text: str) -> str:
     """For Markdown. An underscore within a word is harmless, and is left readable."""
     special = r"[&<>`*\[\]|~#$\\]|(?<![^\W_])_|_(?![^\W_])"
     opening = r"^[-+](?=[- ]|$)|^\d+[.)](?= |$)"  # of a list or a rule, by its last character
-    text = re.sub(f"{special}|{opening}", _entity, one_line(text))
+    text = re.sub(
+        f"{special}|{opening}",
+        lambda found: f"{found[0][:-1]}&#{ord(found[0][-1])};",  # the last character as an entity
+        one_line(text),
+    )
     return re.sub("&#(36|92);", r"<span>\g<0></span>", text)  # $ and \, as in `html_text`
-
-
-def _entity(found: re.Match[str]) -> str:
-    return f"{found[0][:-1]}&#{ord(found[0][-1])};"
 
 
 def plot_text(text: str) -> str:

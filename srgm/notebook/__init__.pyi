@@ -4,7 +4,9 @@ from .comparisons import criteria_text as criteria_text
 from .comparisons import estimates_table as estimates_table
 from .comparisons import marked_table as marked_table
 from .comparisons import models_table as models_table
+from .formulas import GREEK as GREEK
 from .formulas import formula_of as formula_of
+from .formulas import symbol as symbol
 from .inputs import load_costs as load_costs
 from .inputs import load_data as load_data
 from .inputs import load_models as load_models

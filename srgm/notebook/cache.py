@@ -53,16 +53,15 @@ def cached_map(
 
 
 def _remembered(memory: joblib.Memory, software: str, function: Any, item: Any) -> Any:
+    def run(key: bytes) -> Any:  # joblib files a result under the argument alone
+        return function(item)
+
     key = io.BytesIO()
     try:
         _Key(key).dump((software, function, item))
     except Exception:  # whatever cannot be keyed is run afresh
         return function(item)
-    return memory.cache(_run, ["function", "item"])(key.getvalue(), function, item)
-
-
-def _run(key: bytes, function: Any, item: Any) -> Any:
-    return function(item)
+    return memory.cache(run)(key.getvalue())
 
 
 def _software() -> str:
@@ -91,13 +90,14 @@ class _Key(cloudpickle.Pickler):
         if isinstance(thing, srgm.Model) and thing not in srgm.ALL_MODELS.values():
             # Its values show what its code cannot, such as a file that the function reads.
             trial = dict(zip(thing.parameters, _TRIAL, strict=False))
-            values = thing.at(**trial).mean(_TIMES), thing.scales, getattr(thing, "initial", 0)
             return tuple, (
                 thing.key,
                 thing.label,
                 thing.function,
                 thing.formula,
                 thing.bounds,
-                values,
+                thing.scales,
+                getattr(thing, "initial", 0),
+                thing.at(**trial).mean(_TIMES),
             )
         return super().reducer_override(thing)

@@ -15,6 +15,7 @@ from .tables import Cell, Table
 
 _WRAP = (9, 12, 12)  # columns that fit on a page: fewer where the estimates are among them
 _GAPS = ("not fitted", "no criterion", "no holdout", "defect")
+# The statuses of a check, the gravest first.
 _MARKS = {"differs": "✗", "unchecked": "?", "explained": "†", "rounding": "≈", "match": "✓"}
 _KEY = (
     "✓ follows from the printed estimates, or without any is the value at the best fit; "
@@ -60,16 +61,17 @@ def models_table(models: Iterable[str | Model], caption: str = "") -> Table:
     >>> srgm.notebook.models_table(["goel_okumoto"]).to_csv().split()
     ['model,k,m(t)', 'goel_okumoto,2,a(1-e^{-bt})']
     """
-    formulas = {each: model_formula(each) for each in map(model, models)}
-    rows = [
-        [Cell(each.label, each.key), len(each.parameters), Cell(text, formula=bool(text))]
-        for each, text in formulas.items()
-    ]
-    notes = [
-        f"{each.label} has no formula to show: give `srgm.Model` one as `formula`."
-        for each, text in formulas.items()
-        if not text
-    ]
+    rows = []
+    notes = []
+    for each in dict.fromkeys(map(model, models)):
+        text = model_formula(each)
+        rows.append(
+            [Cell(each.label, each.key), len(each.parameters), Cell(text, formula=bool(text))]
+        )
+        if not text:
+            notes.append(
+                f"{each.label} has no formula to show: give `srgm.Model` one as `formula`."
+            )
     return Table(["model", "k", "m(t)"], rows, caption, notes=notes)
 
 
@@ -111,15 +113,20 @@ def estimates_table(table: pd.DataFrame, caption: str = "") -> Table:
         label = curve.model.label if curve and curve.model.key == key else str(key)
         estimates = _estimates(curve, row["parameters"])
         cells = [Cell(scores.at[key, name], best=bool(first.at[key, name])) for name in scores]
-        said = getattr(row.get("notes"), "parts", ())
-        gap = " ".join(of_kind(said, *_GAPS))
+        gap = " ".join(of_kind(getattr(row.get("notes"), "parts", ()), *_GAPS))
         rows.append([Cell(label, str(key), remark=gap), row["k"], estimates, *cells])
         if estimates.remark:
             notes.insert(1, "* Not determined by the data: other values give the same curve.")
         if gap:
             notes.append(f"{label}: {gap}")
-    columns = ["model", "k", "estimates", *scores]
-    return Table(columns, rows, caption, notes=dict.fromkeys(notes), wrap=_WRAP, remarks="notes")
+    return Table(
+        ["model", "k", "estimates", *scores],
+        rows,
+        caption,
+        notes=dict.fromkeys(notes),
+        wrap=_WRAP,
+        remarks="notes",
+    )
 
 
 def _estimates(curve: object, values: dict[str, float]) -> Cell:
@@ -129,9 +136,11 @@ def _estimates(curve: object, values: dict[str, float]) -> Cell:
     if isinstance(curve, Fit):
         texts = printable(curve)
         loose = curve.undetermined
-    shown = equations(texts | {name: f"{texts[name]}*" for name in loose})
-    plain = ", ".join(map(" = ".join, texts.items()))
-    return Cell(shown, plain, remark=f"not determined: {', '.join(loose)}" if loose else "")
+    return Cell(
+        equations(texts | {name: f"{texts[name]}*" for name in loose}),
+        plain=", ".join(map(" = ".join, texts.items())),
+        remark=f"not determined: {', '.join(loose)}" if loose else "",
+    )
 
 
 def marked_table(ledger: pd.DataFrame, caption: str = "") -> Table:
@@ -191,7 +200,8 @@ def causes_table(ledger: pd.DataFrame, caption: str = "") -> Table:
             criterion(row.quantity).text(row.refit),
             *row[5:],
         ]
-        for status in ("differs", "unchecked", "explained", "rounding")
-        for row in ledger[ledger["status"] == status].itertuples(index=False)
+        for status in _MARKS
+        for row in ledger.itertuples(index=False)
+        if row.status == status and status != "match"
     ]
     return Table(ledger.columns, rows, caption)

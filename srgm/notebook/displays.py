@@ -20,10 +20,13 @@ def of_data(data: Failures) -> Table:
         rows[_ENDS:-_ENDS] = [["…"] * 3]
     held = f"in {many(len(data), 'interval')}" if data.kind == "counts" else "with their times"
     since = f" from {data.start:%Y-%m-%d}" if data.start else ""
-    span = f"{data.end:,g} {data.unit or 'units of time'}{since}"
-    caption = f"{data.name or 'Failure data'}: {many(data.total, 'failure')} {held}, over {span}."
-    said = [*map("Warning: {}".format, data.warnings), *data.notes]
-    return Table(["time", "failures", "running total"], rows, caption, notes=said)
+    return Table(
+        ["time", "failures", "running total"],
+        rows,
+        f"{data.name or 'Failure data'}: {many(data.total, 'failure')} {held}, "
+        f"over {data.end:,g} {data.unit or 'units of time'}{since}.",
+        notes=[*map("Warning: {}".format, data.warnings), *data.notes],
+    )
 
 
 def of_fit(fit: Fit) -> Table:
@@ -33,16 +36,20 @@ def of_fit(fit: Fit) -> Table:
     rows = [[name, f"{value:.5g}", said.get(name, "")] for name, value in fit.parameters.items()]
     scores = ", ".join(f"{name} {fit.criteria[name]:.5g}" for name in ("MSE", "R2", "AIC"))
     on = f" to {fit.data.name}" if fit.data.name else ""
-    caption = f"{fit.model.label}, fitted{on} by {METHOD_NAMES[fit.method]}."
-    notes = [scores.replace("nan", "not defined") + ".", *fit.notes]
-    return Table(["parameter", "estimate", "note"], rows, caption, notes=notes)
+    return Table(
+        ["parameter", "estimate", "note"],
+        rows,
+        f"{fit.model.label}, fitted{on} by {METHOD_NAMES[fit.method]}.",
+        notes=[f"{scores}.".replace("nan", "not defined"), *fit.notes],
+    )
 
 
 def of_forecast(ahead: Forecast) -> Table:
     """The median and two ranges, the warnings, and what was assumed."""
     notes: list[str] = [*ahead.warnings, ahead.phase_reason]
-    if ahead.pace is not None:
-        planned, recent = (pace * ahead.horizon for pace in (ahead.pace.planned, ahead.pace.recent))
+    if pace := ahead.pace:
+        planned = pace.planned * ahead.horizon
+        recent = pace.recent * ahead.horizon
         notes.append(f"The effort planned is {planned:,.6g}; recent pace: {recent:,.6g}.")
     return _ranges(ahead, "New failures in the next", notes)
 
@@ -56,6 +63,9 @@ def of_backlog(ahead: Backlog) -> Table:
 
 def _ranges(ahead: Forecast | Backlog, what: str, notes: list[str]) -> Table:
     low, lower, median, upper, high = ahead.quantile([0.05, 0.25, 0.5, 0.75, 0.95])
-    row = [f"{median:,.0f}", f"{lower:,.0f} to {upper:,.0f}", f"{low:,.0f} to {high:,.0f}"]
-    caption = f"{what} {ahead.horizon:,g} {ahead.data.unit or 'units of time'}."
-    return Table(["median", "50% range", "90% range"], [row], caption, notes=notes)
+    return Table(
+        ["median", "50% range", "90% range"],
+        [[f"{median:,.0f}", f"{lower:,.0f} to {upper:,.0f}", f"{low:,.0f} to {high:,.0f}"]],
+        f"{what} {ahead.horizon:,g} {ahead.data.unit or 'units of time'}.",
+        notes=notes,
+    )

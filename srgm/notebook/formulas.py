@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from srgm import Model
 from srgm.models.equations import DetectionRate, Equation
-from srgm.text import GREEK, latex_text
+from srgm.text import GREEK as GREEK
+from srgm.text import latex_text
 
 _SUM, _NEGATIVE, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly an expression binds
 
@@ -48,14 +49,15 @@ def model_formula(model: Model) -> str:
     """m(t) as the model states it, or else as its function computes it; "" if neither tells."""
     source = model.inner or model
     written = formula_of(model.function)
-    if written and isinstance(source, DetectionRate):
-        return rf"{model.formula},\quad B'(t) = {written}"
-    if model.formula or not written:
+    if not written:
         return model.formula
+    if isinstance(source, DetectionRate):
+        return rf"{model.formula},\quad B'(t) = {written}"
     if isinstance(source, Equation):
-        start = symbol(initial) if isinstance(initial := source.initial, str) else f"{initial:g}"
-        return rf"\frac{{dm}}{{dt}} = {written},\quad m(0) = {start}"
-    return written
+        initial = source.initial
+        start = symbol(initial) if isinstance(initial, str) else f"{initial:g}"
+        written = rf"\frac{{dm}}{{dt}} = {written},\quad m(0) = {start}"
+    return model.formula or written
 
 
 def formula_of(function: Callable[..., Any]) -> str:
@@ -111,7 +113,8 @@ def _written(node: object) -> _Written:
         case ast.BinOp(x, operator, y):
             return _filled(type(operator).__name__, x, y)
         case ast.Call(function, operands, []) if (name := _called(function)).isidentifier():
-            if (key := f"{name}/{len(operands)}") in _FORMS:
+            key = f"{name}/{len(operands)}"
+            if key in _FORMS:
                 return _filled(key, *operands)
             inside = ", ".join(map(format, map(_written, operands)))
             return _Written(rf"{symbol(name)}\left({inside}\right)", _POWER)
@@ -131,10 +134,22 @@ def _called(function: ast.expr) -> str:
 
 
 def symbol(name: str) -> str:
-    """As in b, beta, t0, Tw and mu_w. A longer name is set upright, in words."""
+    r"""A parameter's name as LaTeX mathematics, without dollars.
+
+    Parameters
+    ----------
+    name
+        Such as b, beta, t0, Tw or mu_w. A longer one is set upright, in words.
+
+    Examples
+    --------
+    >>> print(srgm.notebook.symbol("beta"))
+    \beta
+    """
     if found := re.fullmatch(_INDEXED, name):
         return f"{{{symbol(found[1])}}}_{{{symbol(found[2])}}}"
-    if (name := re.sub("^lam(bd|bda_)?$", "lambda", name)) in GREEK:
+    name = re.sub("^lam(bd|bda_)?$", "lambda", name)
+    if name in GREEK:
         return rf"\{name}"
     if re.fullmatch(r"[A-Za-z]|\d+", name):
         return name

@@ -16,9 +16,7 @@ from .formulas import model_formula
 from .model_files import read_models
 
 # The names of a folder's data files: not hidden, no lock of Excel's, no README and no licence.
-_DATA_FILE = re.compile(
-    r"(?i)(?!\.|~\$|readme|licen[sc]e).*\.(csv|tsv|txt|dat|json|jsonl|ndjson|xlsx|xls|ods)"
-)
+_DATA_FILE = r"(?i)(?!\.|~\$|readme|licen[sc]e).*\.(csv|tsv|txt|dat|json|jsonl|ndjson|xlsx|xls|ods)"
 
 
 def load_data(datasets: Any) -> dict[str, Failures]:
@@ -122,7 +120,7 @@ def load_costs(costs: Any, baseline: Costs) -> Costs:
     >>> float(srgm.notebook.load_costs({"C3": 500}, baseline).C3)
     500.0
     """
-    if costs is None or isinstance(costs, Costs):
+    if isinstance(costs, Costs | None):
         return costs or baseline
     if not isinstance(costs, Mapping):
         raise ValueError(
@@ -167,14 +165,17 @@ def _files_in(item: str | Failures) -> Sequence[str | Path | Failures]:
     """A folder's data files, by name. Anything else stands for itself."""
     if isinstance(item, Failures) or item in KEYS or not (path := Path(item).expanduser()).is_dir():
         return [item]
-    files = [file for file in path.iterdir() if file.is_file() and _DATA_FILE.fullmatch(file.name)]
+    files = sorted(
+        file for file in path.iterdir() if file.is_file() and re.fullmatch(_DATA_FILE, file.name)
+    )
     if not files:
         raise DataError(f"datasets: the folder {item!r} holds no CSV, text, JSON or workbook")
-    return sorted(files)
+    return files
 
 
 def _named_models(item: Any) -> list[Model]:
-    if not (named := re.fullmatch(r"(.+\.py)(?::(.+))?", str(item))):
+    named = re.fullmatch(r"(.+\.py)(?::(.+))?", str(item))
+    if not named:
         return [model(item)]
     file, key = named.groups()
     found, _ = read_models(file)

@@ -28,8 +28,16 @@ _GAP = 2  # characters between columns
 _HEADING = 11  # a longer heading is broken into lines
 _PROSE = 34  # a column of longer texts may be wrapped, down to this width
 
-_CELLS = {"R2": "$R^2$", "adjusted R2": "adjusted $R^2$", "loglik": r"$\ln L$", "k": "$k$"}
-_CELLS |= {"m(t)": "$m(t)$", "p": "$p$", "inf": r"$\infty$", "-inf": r"$-\infty$"}
+_CELLS = {
+    "R2": "$R^2$",
+    "adjusted R2": "adjusted $R^2$",
+    "loglik": r"$\ln L$",
+    "k": "$k$",
+    "m(t)": "$m(t)$",
+    "p": "$p$",
+    "inf": r"$\infty$",
+    "-inf": r"$-\infty$",
+}
 _NAMES = {key: model.label for key, model in ALL_MODELS.items()} | {
     "tandem": "Tandem",
     "command_control": "Command and Control",
@@ -74,7 +82,6 @@ _TEMPLATES = Environment(
     variable_end_string="]]",
     trim_blocks=True,
 )
-_TEMPLATES.globals["heading_width"] = _HEADING
 _TEMPLATES.filters.update(in_print=in_print, html_text=html_text, markdown_text=markdown_text)
 
 
@@ -89,29 +96,35 @@ def floats(table: Any, label: str) -> str:
         max([min(_length(heading), _HEADING), *map(_length, cells)])
         for heading, *cells in zip(table.columns, *table.rows, strict=True)
     )
-    parts = [part for block in _blocks(table, widths) for part in _tabulars(table, widths[block])]
-    parts += [(len(note) / _COLUMN, re.sub(_ADVICE, "", note)) for note in table.notes]
+    notes = [(len(note) / _COLUMN, re.sub(_ADVICE, "", note)) for note in table.notes]
     pages: list[list[object]] = []
     used = np.inf
-    for height, part in parts:
-        if (used := used + height) > _PAGE:
+    for height, part in [*_blocks(table, widths), *notes]:
+        used += height
+        if used > _PAGE:
             pages.append([])
             used = height
         pages[-1].append(part)
-    title = re.match(_CAPTION, table.caption)
-    wide = widths.sum() > _COLUMN
-    return render("table.tex", table=table, title=title, label=label, wide=wide, pages=pages)
+    return render(
+        "table.tex",
+        table=table,
+        title=re.match(_CAPTION, table.caption),
+        label=label,
+        wide=widths.sum() > _COLUMN,
+        heading_width=_HEADING,
+        pages=pages,
+    )
 
 
-def _blocks(table: Any, widths: pd.Series) -> Iterator[list[int]]:
-    """The columns that are printed together: the table's blocks, cut evenly if still too wide."""
+def _blocks(table: Any, widths: pd.Series) -> Iterator[tuple[float, object]]:
+    """The `_tabulars` of each of the table's blocks of columns, cut evenly if still too wide."""
     least = widths.clip(upper=_PROSE)
     for block in table._blocks():
         shown = [i for i in block if table.columns[i].latex != ""]
         stub, rest = np.split(shown, [table.stub])
         count = least[rest].sum() // max(_LINE - least[stub].sum(), _PROSE) + 1
         for some in np.array_split(rest, count):
-            yield [*stub, *some]
+            yield from _tabulars(table, widths[[*stub, *some]])
 
 
 def _tabulars(table: Any, widths: pd.Series) -> Iterator[tuple[float, object]]:
@@ -128,7 +141,8 @@ def _tabulars(table: Any, widths: pd.Series) -> Iterator[tuple[float, object]]:
         max((_length(row[i]) // width + 1 for i, width in wrapped.items()), default=1)
         for row in table.rows
     )
-    height *= _FRACTION if table._has_formulas else 1
+    if table._has_formulas:
+        height *= _FRACTION
     count = int(height / _PAGE) + 1
     for rows in np.array_split(table.rows, count):
         yield height / count + _RULES, (widths, wrapped, rows)

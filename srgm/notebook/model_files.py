@@ -73,16 +73,18 @@ def _read(path: Path, source: bytes) -> tuple[list[Model], dict[str, Any]]:
 
 def _run(path: Path) -> dict[str, Any]:
     """What the file defines. It runs as a script does, and may import the files beside it."""
-    sys.path.insert(0, str(path.parent))
+    folder = str(path.parent)
+    sys.path.insert(0, folder)
     try:
         return runpy.run_path(str(path), run_name=_MODULE)
     except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(path)]
-        where = path.name + "".join(lines[-1:])
+        where = path.name
+        for frame in traceback.extract_tb(error.__traceback__):  # the innermost is the last
+            if frame.filename == str(path):
+                where = f"{path.name}, line {frame.lineno}"
         raise ValueError(f"{where}: {type(error).__name__}: {error}") from error
     finally:
-        sys.path.remove(str(path.parent))
+        sys.path.remove(folder)
 
 
 def _held(value: object) -> list[Model]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from IPython.display import Markdown as Markdown
-from IPython.display import display
+from IPython.display import display, display_markdown
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -135,7 +135,10 @@ class Output:
             raise TypeError(f"expected a figure or one of its Axes, not {type(figure).__name__}")
         whole: Any = figure.get_figure(root=True)
         pyplot.close(whole)  # or Jupyter would show it a second time
-        caption = " ".join(_title(whole).replace(r"\$", "$").split())
+        # The title is the figure's own, or else that of its only panel with one.
+        titles = [text for ax in whole.axes for side in _SIDES if (text := ax.get_title(side))]
+        title = whole.get_suptitle() or (titles[0] if len(titles) == 1 else "")
+        caption = " ".join(title.replace(r"\$", "$").split())
         png = _drawn(whole, "png", Software=None)
         if self._folder:
             self.write(f"figures/{name}.png", png)
@@ -150,8 +153,11 @@ class Output:
             self.write(f"figures/{name}.pdf", pdf)
         _anchor(name)
         alt = caption or name
-        about = {"image/png": {"alt": alt}, "srgm": {"figure": name, "caption": caption}}
-        display({"image/png": png, "text/plain": f"<Figure: {alt}>"}, raw=True, metadata=about)
+        display(
+            {"image/png": png, "text/plain": f"<Figure: {alt}>"},
+            raw=True,
+            metadata={"image/png": {"alt": alt}, "srgm": {"figure": name, "caption": caption}},
+        )
 
     def macros(self, path: str, results: Mapping[str, object]) -> None:
         r"""Save results for a manuscript, in which `\result{NAME}` then prints each.
@@ -192,11 +198,12 @@ class Output:
         ...     (output.root / "notes.txt").read_text()
         'Done.'
         """
-        if Path(path).is_absolute() or ".." in Path(path).parts:
+        if Path(path).anchor or ".." in Path(path).parts:
             raise ValueError(f"{path!r} is not a path within the output folder")
         if self._folder:
-            encoded = content.encode() if isinstance(content, str) else content
-            say(*save(self._folder, {path: encoded}))
+            if isinstance(content, str):
+                content = content.encode()
+            say(*save(self._folder, {path: content}))
             self._written.add(path)
 
     def variation(self, sentence: str) -> None:
@@ -226,7 +233,7 @@ class Output:
         >>> srgm.notebook.Output().summary()  # doctest: +ELLIPSIS
         {'text/markdown': 'This run wrote no files. To get them, ...
         """
-        if self.root is None:
+        if not self.root:
             say(
                 "This run wrote no files. To get them, set the parameter out at the top to a "
                 'folder, as in out = "results", and run all cells again.'
@@ -236,8 +243,8 @@ class Output:
         parts = sorted({kinds.get(Path(path).parts[0], path) for path in self._written})
         # A command moves the files next to its page, which gets passed around: no path is given.
         place = "" if "SRGM_SCRATCH" in os.environ else f" in the folder {self.root}"
-        where = many(len(self._written), "file") + place
-        say(f"This run wrote {where}: {', '.join(parts)}." if parts else f"This run wrote {where}.")
+        wrote = f"This run wrote {many(len(self._written), 'file')}{place}"
+        say(f"{wrote}: {', '.join(parts)}." if parts else f"{wrote}.")
 
 
 def _anchor(name: str) -> None:
@@ -246,14 +253,9 @@ def _anchor(name: str) -> None:
     Of the outputs that it has not drawn yet, JupyterLab finds only Markdown headings.
     """
     if re.fullmatch(r"\w+/(table|figure)_A?\d\w*", name):
-        heading = f'###### <span style="display:none">{name.replace("/", "-")}</span>'
-        display({"text/markdown": heading}, raw=True)
-
-
-def _title(figure: Figure) -> str:
-    """The figure's own, or else that of its only panel with a title."""
-    titles = [text for ax in figure.axes for side in _SIDES if (text := ax.get_title(side))]
-    return figure.get_suptitle() or (titles[0] if len(titles) == 1 else "")
+        display_markdown(
+            f'###### <span style="display:none">{name.replace("/", "-")}</span>', raw=True
+        )
 
 
 def _drawn(figure: Figure, kind: str, **metadata: None) -> bytes:

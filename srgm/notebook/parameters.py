@@ -4,7 +4,7 @@ import ast
 import difflib
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -14,8 +14,8 @@ from srgm.parallel import someone_is_watching
 from srgm.saving import check_folder
 
 # A cell that papermill wrote: its heading, and then no # outside a string.
-_INJECTED = re.compile(r'# Parameters\n([^#"]|"(\\.|[^"\\])*")*')
-_UNPARSED = re.compile(r"\[.*\]|\{.*\}")
+_INJECTED = r'# Parameters\n([^#"]|"(\\.|[^"\\])*")*'
+_UNPARSED = r"\[.*\]|\{.*\}"
 
 
 def check_parameters(namespace: Mapping[str, Any]) -> None:
@@ -38,14 +38,19 @@ def check_parameters(namespace: Mapping[str, Any]) -> None:
     """
     history = [] if someone_is_watching() else namespace.get("_ih", [])
     for given, defaults in pairwise(reversed(history[:-1])):  # the last cell is the caller
-        if _INJECTED.fullmatch(given):
+        if re.fullmatch(_INJECTED, given):
             if known := assignments(defaults):
-                reject_unknown(assignments(given), list(known))
+                reject_unknown(assignments(given), known)
             for name, value in literal_values(given).items():
                 # Papermill's -p passes a list or a mapping on as text.
-                if type(value) is str and _UNPARSED.fullmatch(value) and not os.path.exists(value):
+                if (
+                    type(value) is str
+                    and re.fullmatch(_UNPARSED, value)
+                    and not os.path.exists(value)
+                ):
                     raise ValueError(f"{name} arrived as text: give papermill -y '{name}: {value}'")
-            if (out := namespace.get("out")) is not None:
+            out = namespace.get("out")
+            if out is not None:
                 check_folder(Path(str(out)))
             return
 
@@ -87,11 +92,11 @@ def with_value(source: str, name: str, literal: str) -> str:
     return code[:start].decode() + literal + code[end:].decode()
 
 
-def reject_unknown(given: Iterable[str], known: Sequence[str]) -> None:
+def reject_unknown(given: Iterable[str], known: Collection[str]) -> None:
     """Raise a ValueError for the first given name that is not known, with the nearest one."""
     for name in given:
         if name not in known:
-            nearest = difflib.get_close_matches(name, known, n=1)
+            nearest = difflib.get_close_matches(name, known)
             hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
             takes = ", ".join(known) or "none"
             raise ValueError(f"unknown parameter {name!r}{hint}; this notebook takes {takes}")

@@ -12,10 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srgm.text import GREEK
 from srgm.text import file_name as file_name
 
-from .formulas import symbol
 from .latex import floats, in_print, render
 
 _NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?"
@@ -63,22 +61,6 @@ class Cell:
     latex: str | None = None
     note: str = ""
 
-    @classmethod
-    def symbol(cls, name: str) -> "Cell":
-        r"""A parameter: its symbol for the eye and in print, and its name in a CSV.
-
-        Parameters
-        ----------
-        name
-            As the model's function has it, such as "beta" or "t0".
-
-        Examples
-        --------
-        >>> print(srgm.notebook.Cell.symbol("beta").to_latex())
-        $\beta$
-        """
-        return cls(GREEK.get(name, name), name, latex=f"${symbol(name)}$")
-
     def to_latex(self) -> str:
         r"""The cell as it is printed. It serves in running text too.
 
@@ -92,8 +74,10 @@ class Cell:
         )
         if self.best:
             text = rf"{{\bfseries\boldmath {text}}}"
-        mark = " (note {})" if self.formula else r"\textsuperscript{{{}}}"  # or it is an exponent
-        return text + mark.format(in_print(self.mark)) if self.mark else text
+        if self.mark:  # On a formula, a raised one would pass for an exponent.
+            mark = in_print(self.mark)
+            text += f" (note {mark})" if self.formula else rf"\textsuperscript{{{mark}}}"
+        return text
 
 
 class Table:
@@ -274,14 +258,16 @@ def as_cell(value: Any, decimals: int | None = None) -> Cell:
         return Cell("")
     if isinstance(value, Integral) or not isinstance(value, Real):
         return Cell(str(value))
-    general = decimals is None or abs(float(value)) >= _LONG
-    return Cell(format(float(value), "z.6g" if general else f"z.{decimals}f"))
+    number = float(value)
+    if decimals is None or abs(number) >= _LONG:
+        return Cell(f"{number:z.6g}")
+    return Cell(f"{number:z.{decimals}f}")
 
 
 def _inert(text: str) -> str:
     """With an apostrophe before whatever a spreadsheet would run as a formula."""
-    runs = re.match(r"\s*[-=+@]", text) and not re.fullmatch(_NUMBER, text)
-    return re.sub(r"\r\n?", "\n", f"'{text}" if runs else text)
+    text = re.sub(rf"^(?=\s*[-=+@])(?!{_NUMBER}\Z)", "'", text)  # but not before a number
+    return re.sub(r"\r\n?", "\n", text)
 
 
 def _plain(cell: Cell) -> str:

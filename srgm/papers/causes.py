@@ -20,6 +20,7 @@ from srgm.fitting.criteria import Terms, criteria, criterion
 from .printed import BASELINE_COSTS, CONTENTS, DATASET, LEVEL, printed_curve
 
 failures = cache(dataset)
+as_written = cache(release_time)  # the minimum of Eq. 17 over all release times
 _curve = cache(printed_curve)
 _in_release_study = partial(_curve, DATASET)
 _Z = ndtri((1 + LEVEL) / 2)
@@ -32,7 +33,7 @@ _GRID = np.arange(1001) / 10
 
 def right_value(result: Any) -> float:
     """For a row of the ledger, the stated formula at the printed estimates. NaN if undefined."""
-    if result.quantity in ("cost", "release_time"):
+    if result.model in CONTENTS["conditions"]:  # of the release tables
         return tabulated(result, as_written)
     if result.at:
         return _plainly(result)
@@ -41,13 +42,7 @@ def right_value(result: Any) -> float:
 
 
 @cache
-def as_written(costs: Costs, test: Any, field: Any = None) -> Release:
-    """The minimum of Eq. 17 over all release times."""
-    return release_time(test, costs, field)
-
-
-@cache
-def as_computed(costs: Costs, test: Any, field: Any = None) -> Release:
+def as_computed(test: Any, costs: Costs, field: Any = None) -> Release:
     """The minimum on the paper's grid, with C3 R(30|T) in the place of C3 (1 - R(x|T))."""
     cost = expected_cost(test, replace(costs, C3=0), _GRID, field)
     cost += costs.C3 * test.reliability(_MISSION_USED, _GRID)
@@ -63,7 +58,8 @@ def tabulated(
     """
     coefficient, value = result.at.split("=")
     costs = replace(BASELINE_COSTS, **{coefficient: float(value)})
-    best = cheapest(costs, *map(curve_of, CONTENTS["conditions"][result.model]))
+    test, *field = map(curve_of, CONTENTS["conditions"][result.model])
+    best = cheapest(test, costs, *field)
     return best.cost if result.quantity == "cost" else best.time
 
 

@@ -1,11 +1,10 @@
 """What the papers conclude, checked at their printed estimates and again after a refit.
 
-contents.toml lists the claims. Each check here gives whether its claim holds, and the evidence.
+contents.toml lists the claims, and names for each the function here that checks it. That gives
+whether the claim holds, and the evidence.
 """
 
-from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,11 +42,10 @@ def placed(
         ]
         for name, score in case.scores.assign(**{"error (%)": errors})[criteria].items():
             order = places(score)
-            own = case.proposed
             shown = score.map(criterion(name).text)  # to the digits that a fit determines
-            said = f"{name} on {case.name} {shown[own]}, place {order[own]:.0f}"
+            said = f"{name} on {case.name} {shown[case.proposed]}, place {order[case.proposed]:.0f}"
             held.append(said)
-            if order[own] > place:
+            if order[case.proposed] > place:
                 missed.append(f"{said}, behind {order.idxmin()} with {shown[order.idxmin()]}")
     return not missed, "; ".join(missed or held)
 
@@ -74,13 +72,13 @@ def cheapest(optima: pd.DataFrame, within: float) -> tuple[bool, str]:
 
 
 def _by_condition(optima: pd.DataFrame, quantity: str, rows: str) -> pd.DataFrame:
-    """A row for each setting with `rows` in its name, and a column for each condition's number."""
+    """A row for each setting with `rows` in its name, and a column for each condition."""
     table = optima.loc[quantity].pivot_table("value", "at", "model", sort=False)
-    return table.filter(like=rows, axis=0).set_axis([1, 2, 3], axis=1)
+    return table.filter(like=rows, axis=0)
 
 
 def ordered(
-    optima: pd.DataFrame, quantity: str, rows: str, condition: int, place: int
+    optima: pd.DataFrame, quantity: str, rows: str, condition: str, place: int
 ) -> tuple[bool, str]:
     """Whether a condition has this place in every row, counting from the lowest value."""
     table = _by_condition(optima, quantity, rows)
@@ -90,7 +88,7 @@ def ordered(
 
 
 def shifted(
-    optima: pd.DataFrame, rows: str, conditions: list[int], over: float = 0
+    optima: pd.DataFrame, rows: str, conditions: list[str], over: float = 0
 ) -> tuple[bool, str]:
     """Whether just these conditions move T* by `over` hours or, with no `over`, the most."""
     moved = _by_condition(optima, "release_time", rows).apply(np.ptp).round(9)
@@ -99,19 +97,7 @@ def shifted(
 
 
 def _listed(values: pd.Series) -> str:
-    return ", ".join(map("{:.1f}".format, values))
-
-
-_CHECKS: dict[str, Callable[..., tuple[bool, str]]] = {
-    check.__name__: check for check in (placed, average, delayed, cheapest, ordered, shifted)
-}
-
-
-def _optima(case: Case, search: Callable[..., Any]) -> pd.DataFrame:
-    """The results of Tables 8 to 11 by quantity, each with the `value` that this search gives."""
-    rows = results().query(RELEASE_RESULTS)
-    rows["value"] = [tabulated(row, search, case.curves.get) for row in rows.itertuples()]
-    return rows.set_index("quantity")
+    return ", ".join(f"{value:.1f}" for value in values)
 
 
 def check_claims(about: str) -> pd.DataFrame:
@@ -138,9 +124,14 @@ def check_claims(about: str) -> pd.DataFrame:
     choose(about, ["models", *_PRICINGS], "topic")
     claims = pd.DataFrame(CONTENTS["claims"][about.split()[0]])
     for estimates in ESTIMATES:
-        cases = _cases(estimates)
-        found = _optima(cases[DATASET], _PRICINGS[about]) if about in _PRICINGS else cases
-        verdicts = [_CHECKS[claim.check](found, **claim.given) for claim in claims.itertuples()]
+        found = cases = _cases(estimates)
+        if search := _PRICINGS.get(about):
+            # The results of Tables 8 to 11 by quantity, each with the search's `value`.
+            rows = results().query(RELEASE_RESULTS)
+            curve_of = cases[DATASET].curves.get
+            rows["value"] = [tabulated(row, search, curve_of) for row in rows.itertuples()]
+            found = rows.set_index("quantity")
+        verdicts = [globals()[claim.check](found, **claim.given) for claim in claims.itertuples()]
         claims[[estimates, f"{estimates}_evidence"]] = pd.DataFrame(verdicts)
     return claims.drop(columns=["check", "given"])
 
@@ -163,8 +154,8 @@ def main_findings() -> list[Markdown]:
     explained = ledger.causes().explains
 
     first = cases[DATASET].curves["delayed_s"]  # the paper's condition 1
-    used = as_computed(BASELINE_COSTS, first)
-    right = as_written(BASELINE_COSTS, first)
+    used = as_computed(first, BASELINE_COSTS)
+    right = as_written(first, BASELINE_COSTS)
     prr = cases["wireless_release1"].scores.PRR
     kept = sum(case.closest == case.proposed for case in cases.values())
     rivals = [case.closest for case in _cases("refit").values() if case.closest != case.proposed]

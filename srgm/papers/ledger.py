@@ -100,8 +100,9 @@ class Ledger:
         {'results': 30, 'match': 12, 'explained': 18, 'unexplained': 0}
         """
         found = list(self.entries.status)
-        statuses = "match", "explained", "unexplained"
-        return {"results": len(found)} | {status: found.count(status) for status in statuses}
+        return {"results": len(found)} | {
+            status: found.count(status) for status in ("match", "explained", "unexplained")
+        }
 
     def tally(self) -> pd.DataFrame:
         """The `counts` for each of the papers' tables, and in a last row for all of them.
@@ -138,9 +139,10 @@ class Ledger:
             as_cell(r.computed, decimals(r.printed) + 2).text or "none" for r in rows.itertuples()
         ]
         shown = rows.assign(computed=right, cause=rows.cause.where(rows.cause != "", rows.status))
-        hidden = ["dataset", "status"] if any(rows["at"]) else ["dataset", "status", "at"]
-        shown = shown.drop(columns=hidden).rename(columns={"by_cause": "the cause gives"})
-        return Table.from_frame(shown, caption)
+        del shown["dataset"], shown["status"]
+        if not any(rows["at"]):
+            del shown["at"]
+        return Table.from_frame(shown.rename(columns={"by_cause": "the cause gives"}), caption)
 
     def to_csv(self) -> str:
         """The entries as the text of data/derived/ledger.csv.
@@ -169,9 +171,10 @@ class Ledger:
         30
         """
         choose(cause, self._causes, "cause")
-        tried = self.where(self._causes[cause].scope)
+        guess = self._causes[cause]
+        tried = self.where(guess.scope)
         rows = tried.entries
-        values = map(self._causes[cause].run, rows.drop(columns="printed").itertuples())
+        values = map(guess.run, rows.drop(columns="printed").itertuples())
         rows["by_cause"] = list(map(as_printed, values, rows.printed))
         return tried
 
@@ -192,8 +195,9 @@ class Ledger:
             tried = self.trial(key).entries
             spoilt = tried.query("status == 'match' and by_cause != printed")
             rows.append([key, cause.summary, len(tried), sum(tried.cause == key), len(spoilt)])
-        columns = ["cause", "in the print", "run on", "explains", "spoils"]
-        return pd.DataFrame(rows, columns=columns).set_index("cause")
+        return pd.DataFrame(
+            rows, columns=["cause", "in the print", "run on", "explains", "spoils"]
+        ).set_index("cause")
 
     @staticmethod
     def more_digits_would_do(dataset: str, model: str) -> bool:
@@ -215,10 +219,10 @@ class Ledger:
         """
         from srgm.checking.ledger import CUT_OFF, check  # a tool, loaded only when needed
 
-        key = printed_curve(dataset, model).model.key
+        printed_curve(dataset, model)  # refuses a fit that neither paper prints
         row = results().query("dataset == @dataset and model == @model and at == ''")
         line = printed_estimates()[dataset, model] | dict(row[["quantity", "printed"]].values)
-        found = check(pd.DataFrame([line], index=[key]), failures(dataset))
+        found = check(pd.DataFrame(line, index=[model]), failures(dataset))
         return {*found.status} <= {"match", "rounding"} and CUT_OFF not in "".join(found.cause)
 
     @staticmethod
@@ -232,7 +236,9 @@ class Ledger:
         """
         # Read as text, so that line endings do not count.
         return {
-            "/".join(file.parts[-2:]): sha256(file.read_text("utf-8").encode()).hexdigest()[:16]
+            f"{file.parent.name}/{file.name}": (
+                sha256(file.read_text("utf-8").encode()).hexdigest()[:16]
+            )
             for file in input_files()
         }
 

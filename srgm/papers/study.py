@@ -1,5 +1,6 @@
 """What a notebook's parameters ask for: the data, the curves, and the names of the results."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,15 +49,6 @@ class Condition:
     field: Curve | None = None
 
 
-def _conditions(*curves: Curve) -> list[Condition]:
-    """Each curve alone, then the first under test with the last in the field."""
-    found = [Condition(i, curve.model.label, curve) for i, curve in enumerate(curves, 1)]
-    if len(found) > 1:
-        both = f"{found[0].description}, then {found[-1].description} under warranty"
-        found.append(Condition(len(found) + 1, both, curves[0], curves[-1]))
-    return found
-
-
 class Case:
     """One data set of a `Study`, and a curve for each model. `Study` lists the attributes."""
 
@@ -85,12 +77,21 @@ class Case:
                 self.left_out.append(f"{model.key} is left out: {str(error).rstrip('.')}.")
         if not self.curves:
             raise DataError(f"{name}: no model can be fitted. {self.left_out[0]}")
-        self.conditions = _conditions(*self.curves.values())
         self.basis = "printed estimates"
         if self.refitted == list(self.curves):
             self.basis = "least-squares estimates"
         elif self.refitted:
             self.basis += ", fitted where there are none"
+
+    @cached_property
+    def conditions(self) -> list[Condition]:
+        """Each curve alone, then the first under test with the last in the field."""
+        found = [Condition(i, c.model.label, c) for i, c in enumerate(self.curves.values(), 1)]
+        if len(found) > 1:
+            first, *_, last = found
+            both = f"{first.description}, then {last.description} under warranty"
+            found.append(Condition(last.number + 1, both, first.test, last.test))
+        return found
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -127,9 +128,10 @@ class Exhibit:
     @property
     def panels(self) -> list[tuple[str, Case]]:
         """Each data set with the title of its panel, which a single one does not need."""
-        several = len(self.cases) > 1
-        lettered = zip(ascii_lowercase, self.cases, strict=False)
-        return [(f"({letter}) {case.title}" if several else "", case) for letter, case in lettered]
+        return [
+            (f"({letter}) {case.title}" if len(self.cases) > 1 else "", case)
+            for letter, case in zip(ascii_lowercase, self.cases, strict=False)
+        ]
 
     def caption(self, what: str) -> str:
         """A caption of `what` is shown, with the number, the paper, the data and the estimates."""
@@ -157,9 +159,13 @@ class Exhibit:
         if cause := result.cause:
             mark = ascii_lowercase[list(CAUSES).index(cause)]
             why = f"The inferred cause is {cause}: {CAUSES[cause].summary}"
-        remark = f"printed {result.printed} ({cause or 'unexplained'})"
-        note = f"differs from the print. {why}."
-        return Cell(text or "none", text, mark=mark, remark=remark, note=note)
+        return Cell(
+            text or "none",
+            text,
+            mark=mark,
+            remark=f"printed {result.printed} ({cause or 'unexplained'})",
+            note=f"differs from the print. {why}.",
+        )
 
 
 class Study:
@@ -208,16 +214,17 @@ class Study:
         costs: Any = None,
     ) -> None:
         choose(estimates, ESTIMATES, "kind of estimates")
-        self.level = chance(level, "level")
+        chance(level, "level")
         self.costs = load_costs(costs, BASELINE_COSTS)
         models = self._default_models if models is None else load_models(models)
         datasets = self._default_data if datasets is None else datasets
         # A file may borrow a key's name, and is no paper's data for that.
         self.cases = []
         for name, data in load_data(datasets).items():
-            theirs = data.name in PAPER_OF and data.name in as_list(datasets, "datasets", object)
-            same = theirs and np.array_equal(data.steps(), failures(data.name).steps())
-            key = data.name if same else ""
+            key = data.name
+            named = key in PAPER_OF and key in as_list(datasets, "datasets", object)
+            if not (named and np.array_equal(data.steps(), failures(key).steps())):
+                key = ""
             self.cases.append(Case(key, name, data, models, estimates == "refit"))
         chosen = tuple(case.key for case in self.cases), models, estimates, level, self.costs
         usual = self._default_data, self._default_models, "printed", LEVEL, BASELINE_COSTS
@@ -274,8 +281,11 @@ class Study:
             if result.quantity in quantities and not agrees(values.get(place, np.nan), result)
         ]
         names = ", ".join(dict.fromkeys(lost))
-        why = f"These formulas no longer give {len(lost):,} of the papers' values of {names}."
-        self.expect(not lost, why, output)
+        self.expect(
+            not lost,
+            f"These formulas no longer give {len(lost):,} of the papers' values of {names}.",
+            output,
+        )
 
     def exhibits(self, kind: str) -> Iterator[Exhibit]:
         """The tables or figures of one kind: the papers' own, or else one for each data set.
@@ -305,7 +315,7 @@ class Study:
             if (cases := [case for case in self.cases if case.key in keys])
         )
 
-    def exhibit(self, cases: list[Case], kind: str, label: str = "", version: str = "") -> Exhibit:
+    def exhibit(self, cases: list[Case], kind: str, label: str = "") -> Exhibit:
         """One table or figure, as `exhibits` gives them.
 
         Parameters
@@ -315,23 +325,21 @@ class Study:
         kind
             The end of its file's name in a variation.
         label
-            What the paper calls it, such as "table 8". Without one it is a variation's.
-        version
-            What sets it apart from the paper's own, such as "as written".
+            What the paper calls it, such as "table 8". Without one it is a variation's. A comma may
+            add what sets it apart from the paper's own.
 
         Examples
         --------
         >>> study = srgm.papers.ReleaseStudy()
-        >>> study.exhibit(study.cases, "by_Tw", "table 8", "as written").name
+        >>> study.exhibit(study.cases, "by_Tw", "table 8, as written").name
         's_shaped/table_08_as_written'
         """
         if not (label and self.reproduction):
             return Exhibit(f"variation/{file_name(cases[0].name)}_{kind}", cases)
         paper = PAPER_OF[cases[0].key]
-        sort, number = label.split()
-        name = f"{paper.key}/{sort} {number:0>2} {version}".strip().replace(" ", "_")
-        title = f"{sort.title()} {number}, {version}".strip(", ")
-        return Exhibit(name, cases, f"{title} ({paper.key}).", paper)
+        name = file_name(re.sub(r"\b\d\b", r"0\g<0>", label))  # with a number of two digits
+        heading = f"{label[0].upper()}{label[1:]} ({paper.key})."
+        return Exhibit(f"{paper.key}/{name}", cases, heading, paper)
 
     def leaders(self, scores: Mapping[Case, pd.DataFrame] | None = None) -> pd.DataFrame:
         """The best model on each criterion, with a column for each data set.

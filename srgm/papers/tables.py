@@ -38,7 +38,7 @@ def model_table(models: Sequence[str | Model], paper: Paper | None = None) -> Ta
     """
     plain = models_table(models)
     caption = "The mean value functions."
-    notes = list(plain.notes)
+    notes = plain.notes
     marks = paper.misprinted if paper else {}
     rows = [
         [i, name.text, name.plain, replace(formula, **marks.get(name.plain, {}))]
@@ -47,7 +47,7 @@ def model_table(models: Sequence[str | Model], paper: Paper | None = None) -> Ta
     if paper:
         caption = f"Table 1 ({paper.key}). {caption}"
         short = ", ".join(f"{i}\xa0{name}" for i, name in enumerate(paper.models.values(), 1))
-        notes.append(f"The paper's other tables abbreviate the models: {short}.")
+        notes += (f"The paper's other tables abbreviate the models: {short}.",)
     return Table(["No.", "Model", Cell("Key", latex=""), "m(t)"], rows, caption, notes=notes)
 
 
@@ -73,9 +73,13 @@ def data_table(exhibit: Exhibit) -> Table:
         return Table([time, "failures", "cumulative_failures"], values, caption)
     cells = published(case.key).astype(object)
     for mark, fix in zip("abcdefgh", corrections(case.key), strict=False):
-        _, row, column, printed, corrected, reason = fix
-        remark, note = f"printed {printed} (misprint)", f"printed as {printed}. {reason}"
-        cells.at[int(row) - 1, column] = Cell(corrected, mark=mark, remark=remark, note=note)
+        row, column, printed, corrected, reason = fix
+        cells.at[int(row) - 1, column] = Cell(
+            corrected,
+            mark=mark,
+            remark=f"printed {printed} (misprint)",
+            note=f"printed as {printed}. {reason}",
+        )
     return Table([Cell(name.replace("_", " "), name) for name in cells], cells.values, caption)
 
 
@@ -102,7 +106,7 @@ def criteria_table(exhibit: Exhibit, scores: Mapping[str, Any]) -> Table:
     'goel_okumoto,a=2354138; b=0.000004,43.6400,72.2548,0.3879,1.0239,98.7606,'
     """
     (case,) = exhibit.cases
-    names = exhibit.paper.criteria if exhibit.paper else list(next(iter(scores.values())))
+    names = exhibit.paper.criteria if exhibit.paper else next(iter(scores.values()))
     rows = []
     notes = {}
     for key, score in scores.items():
@@ -110,13 +114,19 @@ def criteria_table(exhibit: Exhibit, scores: Mapping[str, Any]) -> Table:
         rows.append([_name(exhibit, key), _estimates(exhibit, key), *values])
         if not exhibit.paper:
             why = criteria(case.curves[key], case.data).reasons
-            missing = [name for name in names if pd.isna(score[name])]
-            notes[key] = [f"No {name}. {why.get(name, 'It is not finite.')}" for name in missing]
+            notes[key] = [
+                f"No {name}. {why.get(name, 'It is not finite.')}"
+                for name in names
+                if pd.isna(score[name])
+            ]
             notes[key] += getattr(case.curves[key], "notes", ())
-    caption = exhibit.caption("Goodness of fit")
-    columns = ["Model", "Estimates", *names]
-    decimals = dict.fromkeys(CONTENTS["either"]["criteria"], 4)  # another may be of any size
-    return Table(columns, rows, caption, notes=grouped_notes(notes), decimals=decimals)
+    return Table(
+        ["Model", "Estimates", *names],
+        rows,
+        exhibit.caption("Goodness of fit"),
+        notes=grouped_notes(notes),
+        decimals=dict.fromkeys(CONTENTS["either"]["criteria"], 4),  # another may be of any size
+    )
 
 
 def _name(exhibit: Exhibit, key: str) -> Cell:
@@ -135,9 +145,12 @@ def _estimates(exhibit: Exhibit, key: str) -> Cell:
     cell = Cell(equations(texts), "; ".join(map("=".join, texts.items())))
     for *fit, printed, corrected, reason in published("corrections").values:
         if exhibit.paper and fit == [case.key, key]:
-            remark = f"{corrected} printed as {printed} (misprint)"
-            note = f"{GREEK[corrected]} is printed as {GREEK[printed]}. {reason}"
-            return replace(cell, mark="*", remark=remark, note=note)
+            return replace(
+                cell,
+                mark="*",
+                remark=f"{corrected} printed as {printed} (misprint)",
+                note=f"{GREEK[corrected]} is printed as {GREEK[printed]}. {reason}",
+            )
     return cell
 
 
@@ -172,6 +185,11 @@ def limits_table(exhibit: Exhibit, limits: Mapping[str, pd.DataFrame], level: fl
             values = [exhibit.cell(value, key, row, at) for at, value in frame[row].items()]
             rows.append([_name(exhibit, key), _LIMITS.get(row, row), *values])
     unit = case.data.unit
-    caption = exhibit.caption(f"{100 * level:g}% confidence limits by time{unit and f' ({unit})'}")
-    wrap = CONTENTS["blocks"][case.key] if exhibit.paper else _TIMES_ACROSS
-    return Table(["Model", "Limit", *frame.index], rows, caption, decimals=3, stub=2, wrap=wrap)
+    return Table(
+        ["Model", "Limit", *frame.index],
+        rows,
+        exhibit.caption(f"{100 * level:g}% confidence limits by time{unit and f' ({unit})'}"),
+        decimals=3,
+        stub=2,
+        wrap=CONTENTS["blocks"][case.key] if exhibit.paper else _TIMES_ACROSS,
+    )
