@@ -111,7 +111,8 @@ def sheets(path: Path) -> list[Grid]:
     """A workbook's sheets. In xlsx a number has the digits that it shows: 0.9940, not 0.994."""
     import openpyxl
 
-    found = files.cells(path)  # which refuses a damaged or a huge one
+    # The reader refuses a damaged or a huge one.
+    found = [[list(row) for row in load().cells if row] for load in files.sheets(path).values()]
     if path.suffix.lower() == ".xlsx":
         book = openpyxl.load_workbook(path, data_only=True)
         return [[list(map(_as_shown, row)) for row in sheet] for sheet in book]

@@ -121,13 +121,30 @@ def read(
                 sheet="to choose",
             )
         del sheets
-        data = _read_grid(grid, options)
+
+        options.end = options.end or grid.end
+        table = Table(grid, options)
+        header.find_names(table)
+        size = len(table.frame)
+        layout.fill_merged(table)
+        sifting.exclude(table)
+        layout.stack_blocks(table)
+        roles.classify(table)
+        layout.flatten(table)
+        roles.assign(table)
+        sifting.tidy(table)
+        check(len(table.frame), "rows")
+        if table.clock_parts:
+            layout.join_parts(table)
+        if not table.failures:
+            bugs.check_list(table, size)
+        data = counting.count(table)
     except DataError as error:
         raise DataError(f"{place}: {error.cause}", **error.offers) from None
     if not data.total:
         grid.warn("The data hold no failures at all.", "no failures")
     for sentence in grid.warnings:
-        warnings.warn(f"{place}: {sentence}", UserWarning, stacklevel=2)
+        warnings.warn(f"{place}: {sentence}", stacklevel=2)
     return replace(
         data,
         name=printable(name),
@@ -135,26 +152,6 @@ def read(
         warnings=tuple(grid.warnings),
         doubts=() if trust_times else tuple(of_kind(grid.warnings, DOUBT)),
     )
-
-
-def _read_grid(grid: Grid, options: Options) -> Failures:
-    options.end = options.end or grid.end
-    table = Table(grid, options)
-    header.find_names(table)
-    size = len(table.frame)
-    layout.fill_merged(table)
-    sifting.exclude(table)
-    layout.stack_blocks(table)
-    roles.classify(table)
-    layout.flatten(table)
-    roles.assign(table)
-    sifting.tidy(table)
-    check(len(table.frame), "rows")
-    if table.clock_parts:
-        layout.join_parts(table)
-    if not table.failures:
-        bugs.check_list(table, size)
-    return counting.count(table)
 
 
 def _choose(sheets: dict[str, Callable[[], Grid]], options: Options) -> tuple[str, dict[str, int]]:

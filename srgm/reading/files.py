@@ -25,7 +25,7 @@ ENCODINGS = (
 FENCE = re.compile(r"```(?:(?<=\A```)\w*|(?=\s*\Z))")
 JSON = r'(?:\s|//[^\n]*\n|```\w*)*+(?:\{\s*["}\']|\[\s*[\[\]{"\d-])'
 MARKUP = r"(?i)\s*<(\?xml|!doctype|html|table|rss)"
-DECLARED = r'(?i)"?sep=([\t;|,])"?[,;]*(?=\n)'
+DECLARED = r'(?i)\A"?sep=([\t;|,])"?[,;]*(?=\n)'
 # The separator is told from the top of the file, with quoted text aside: a stack trace has more
 # tabs than its table has commas.
 QUOTED = r'(?<![^\t;|,\n]) *+"(?:[^"]++|"")*+"?'
@@ -46,22 +46,18 @@ def sheets(path: Path, separator: str = "") -> dict[str, Callable[[], Grid]]:
 
         return workbooks.sheets(path.read_bytes())
     text = text.replace("\ufeff", "")  # files that were joined have a byte order mark at each joint
+    text = FENCE.sub("", text)  # the fences of a Markdown block become blank rows
     if re.match(MARKUP, text):
         raise DataError("this is HTML or XML: export the table as CSV, xlsx or JSON")
     if re.match(JSON, text) and not separator:
         try:
-            return json_records.sheets(FENCE.sub("", text))
+            return json_records.sheets(text)
         except DataError:
             raise
         except (RecursionError, ValueError) as error:
             if path.suffix.lower() not in (".csv", ".tsv"):  # a title may begin with a bracket
                 raise DataError(f"not valid JSON, or nested too deeply: {error}") from None
     return {"": lambda: _delimited(text, separator)}
-
-
-def cells(path: Path) -> list[list[list[str]]]:
-    """The rows of each table in a file."""
-    return [[list(row) for row in load().cells if row] for load in sheets(path).values()]
 
 
 def text_of(path: Path) -> str | None:
@@ -84,12 +80,10 @@ def text_of(path: Path) -> str | None:
 
 
 def _delimited(text: str, separator: str) -> Grid:
-    """The cells of CSV and its relatives. The fences of a Markdown block become blank rows."""
-    text = FENCE.sub("", re.sub("\r\n?", "\n", text)).replace("\0", "").rstrip("\n\x1a")
-    if declared := re.match(DECLARED, text):
-        text = text[declared.end() :]
-        separator = separator or declared[1]
-    separator = separator or _separator(text)
+    """The cells of CSV and its relatives."""
+    text = re.sub("\r\n?", "\n", text).replace("\0", "").rstrip("\n\x1a")
+    *declared, text = re.split(DECLARED, text)  # Excel's first line, "sep=;"
+    separator = separator or "".join(declared) or _separator(text)
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
         text = re.sub(LINED_UP, lambda names: '"' + re.sub("  +", '" "', names[0]) + '"', text)
@@ -105,8 +99,8 @@ def _delimited(text: str, separator: str) -> Grid:
         # Text after a closing quote is harmless within a line, but not where it ends a stray one.
         if reader.line_num > len(rows):
             reader = read(io.StringIO(text), strict=True)
-            for following, _ in enumerate(reader, 2):
-                lines[following] = reader.line_num + 1
+            for _ in reader:
+                lines[len(lines) + 1] = reader.line_num + 1
     except csv.Error:
         raise DataError(
             f"line {lines[len(lines)]}: a quotation mark is not closed as CSV needs"
@@ -125,17 +119,12 @@ def _delimited(text: str, separator: str) -> Grid:
 def _separator(text: str) -> str:
     """What parts the cells; nothing for a single column."""
     top = re.sub(QUOTED, "q", text[:SAMPLE_SIZE]).strip().split("\n")[:SAMPLE_LINES]
-    lines = [line[:SAMPLE_WIDTH] for line in top]
-    dialect = clevercsv.Detector().detect("\n".join(lines), _allowed_marks(lines))
-    return getattr(dialect, "delimiter", "")
-
-
-def _allowed_marks(lines: list[str]) -> str:
-    """The marks that may part cells. Spaces and commas also occur within names and numbers."""
-    first, *rest = lines
-    if sum(map(bool, map(SPACED.fullmatch, lines))) > 0.7 * len(rest):  # most are just numbers
-        return " "
+    first, *rest = lines = [line[:SAMPLE_WIDTH] for line in top]
     # Under one name, the commas of 1,5 and 2,25 are decimal, unless 1, 2, 3 number the rows.
     numbered = all(line.startswith(f"{n},") for n, line in enumerate(rest, 1))
     decimal = "," not in first and not numbered and all(map(WITH_COMMA.fullmatch, rest))
-    return "\t;|" if decimal else "\t;|,"
+    marks = "\t;|" if decimal else "\t;|,"
+    # Spaces occur within names too, so they part cells only where most lines are just numbers.
+    if sum(map(bool, map(SPACED.fullmatch, lines))) > 0.7 * len(rest):
+        marks = " "
+    return getattr(clevercsv.Detector().detect("\n".join(lines), marks), "delimiter", "")

@@ -22,13 +22,13 @@ MOST_STRAYS = 2  # so many numbers under a table may be a date or a sum, and mor
 class Line:
     """A row, or the first column, that may hold the names."""
 
-    def __init__(self, row: int, cells: list[str]) -> None:
+    def __init__(self, row: int, cells: Any) -> None:
         self.row = row
         self.cells = cells
         self.texts = [*filter(None, cells)][:SEARCHED]
         self.width = len(self.texts)
         self.values = sum(map(is_value, self.texts))
-        self.lead = cells.index(self.texts[0])
+        self.lead = [*cells].index(self.texts[0])
 
     def promise(self, table: Table) -> int:
         """How many it names of a clock, failures, the fields of a bug and the columns given."""
@@ -44,11 +44,11 @@ def find_names(table: Table) -> None:
     frame = table.frame
     if table.names:
         return table.name_columns(table.names, frame)
-    top = [*map(Line, frame.index, frame.head(SEARCHED).values.tolist())]
-    width = np.median([line.width for line in top if line.values] or [1])
+    top = [*map(Line, frame.index, frame.values[:SEARCHED])]
+    width = np.median([line.width for line in top if line.values] or 1)
     header = _header(table, top, width)
     full = header and header.promise(table) == FULL_PROMISE
-    if not full and len(frame) <= SEARCHED and _turn(table, top, headed=bool(header)):
+    if not full and len(frame) <= SEARCHED and _turn(table, top, header):
         return None
     if not header:
         data = [line for line in top if line.values and 2 * line.width > width]
@@ -58,7 +58,8 @@ def find_names(table: Table) -> None:
         _titles(table, top[: top.index(data[0])])
         return table.name_columns([], table.frame)
     at = top.index(header)
-    names, first, last = _whole_names(table, top[at - 1], header, top[at + 1])
+    names, other = _whole_names(table, top[at - 1], header, top[at + 1])
+    first, last = sorted([header.row, other.row])
     _titles(table, [line for line in top if line.row < first])
     table.note(f"The column names are in {table.rows([first, last])}.")
     body = frame.loc[last + 1 :]
@@ -98,28 +99,29 @@ def _header(table: Table, top: list[Line], width: float) -> Line | None:
     return max(merits, key=merits.__getitem__, default=None)
 
 
-def _whole_names(table: Table, above: Line, header: Line, below: Line) -> tuple[Any, int, int]:
-    """The names, which may have a part in the row above or below; and their first and last row."""
-    names, over, under = (np.array(line.cells, object) for line in (header, above, below))
+def _whole_names(table: Table, above: Line, header: Line, below: Line) -> tuple[Any, Line]:
+    """The names, which may have a part in the row above or below; and the line with that part."""
+    names = header.cells
+    over = above.cells
     # Units, or the second halves of the names.
     if not below.values and all(
         len(rest) < 3 or rest[0] in "([" or Name(rest).role or Name(rest).is_something_else
-        for rest in under[names != ""]
+        for rest in below.cells[names != ""]
     ):
-        return names + " " + under, header.row, below.row
+        return names + " " + below.cells, below
     if above.row == header.row - 1 and above.width > 1:
         # "Found" and "Fixed", each over "New" and "Total".
         grouped = names[(over != "") & (names != "")]
         if len({*grouped}) < len(grouped):
             groups: list[str] = [*accumulate(over, lambda before, name: name or before)]
-            return groups + (" " + names), above.row, header.row
-        merged = Line(0, [*np.where(names, names, over)])  # cells merged downwards
+            return groups + (" " + names), above
+        merged = Line(0, np.where(names, names, over))  # cells merged downwards
         if merged.promise(table) > header.promise(table):
-            return merged.cells, above.row, header.row
-    return names, header.row, header.row
+            return merged.cells, above
+    return names, header
 
 
-def _turn(table: Table, top: list[Line], headed: bool) -> bool:
+def _turn(table: Table, top: list[Line], header: Line | None) -> bool:
     """Turn the table, if its periods run across the top."""
     widest = max(line.width for line in top)
     first = next(line.row for line in top if 2 * line.width > widest)
@@ -133,7 +135,7 @@ def _turn(table: Table, top: list[Line], headed: bool) -> bool:
     if bare and widest > 3 and lines[0].values == widest and all(map(is_number, lines[-1].texts)):
         side.cells = [""]
         lead -= 1
-    elif side.values or (headed and side.promise(table) < FULL_PROMISE):
+    elif side.values or (header and side.promise(table) < FULL_PROMISE):
         return False
     if Name(side.cells[0]).is_something_else and not any(map(is_number, lines[0].texts)):
         side.cells[0] = ""  # "Severity" in the corner names the side, not the periods
@@ -141,7 +143,8 @@ def _turn(table: Table, top: list[Line], headed: bool) -> bool:
     placed = [line.row for line in top if line in lines[:2] or line.values < line.width]
     refuse_second_block(table, table.frame.loc[first:], placed)
     _titles(table, [line for line in top if line not in lines])
-    turned = table.frame.T.iloc[lead + 1 :].rename(lambda place: place + 1)
+    turned = table.frame.reset_index(drop=True).T.iloc[lead + 1 :]
+    turned.index += 1
     table.noun = "column"
     table.lines = {}
     table.merged = []
@@ -153,9 +156,7 @@ def refuse_second_block(table: Table, frame: pd.DataFrame, placed: Any) -> None:
     """Refuse numbers that a blank row sets apart, in a block with none of the `placed` rows."""
     blocks = np.cumsum(frame.index.diff() > 1)
     apart = frame[~np.isin(blocks, blocks[frame.index.isin(placed)]) & (blocks > 0)]
-    lines = [
-        line for line in map(Line, apart.index, apart.values.tolist()) if line.values == line.width
-    ]
+    lines = [line for line in map(Line, apart.index, apart.values) if line.values == line.width]
     if sum(line.width for line in lines) > MOST_STRAYS:
         raise DataError(
             f"a second block of numbers, in {table.rows([line.row for line in lines])}, has no "

@@ -14,7 +14,6 @@ from .grid import SPARE_ROWS, Exact, Grid, check, quote
 from .words import TRACKERS
 
 VALUE = re.compile(r"\S")
-DIGIT = re.compile(r"\d")
 DEEPEST = 6
 # A table may have so many cells, and so many more for each value that the file gives.
 FREE_CELLS = 100_000
@@ -43,10 +42,12 @@ def sheets(text: str) -> dict[str, Callable[[], Grid]]:
         documents = [*chain(*documents)]
     lists: dict[str, list[Any]] = {}
     totals = [0]
-    flags = []
+    pages = []  # what each says beside its records
     for page in documents if lone or all(map(_is_page, documents)) else ():
-        flags.append({name: value for _, name, value in _members(page)})
+        last: dict[str, Any] = {}
+        pages.append(last)
         for parent, name, value in _members(page):
+            last[name] = value
             if _lists_records(value):
                 lists.setdefault(name, []).extend(value)
                 # GitLab's count is of all that was found, but Azure DevOps's is of the page.
@@ -55,10 +56,13 @@ def sheets(text: str) -> dict[str, Callable[[], Grid]]:
     if not lists:
         return {"": partial(_grid, documents)}
     check(len(lists), "lists of records")
-    last = flags[-1]
     total = max(totals)
-    more = failed or last.get("isLast") is False or any(map(last.get, TRACKERS["more"]))
-    more = more or all(page.get("hasPreviousPage") for page in flags)
+    more = (
+        failed
+        or last.get("isLast") is False
+        or any(map(last.get, TRACKERS["more"]))
+        or all(page.get("hasPreviousPage") for page in pages)
+    )
 
     def load(records: list[Any]) -> Grid:
         grid = _grid(records)
@@ -132,7 +136,7 @@ def _columns(value: dict[str, Any]) -> Grid | None:
     if isinstance(body, dict):
         return _columns(body)
     columns = {name: dict(enumerate(one)) for name, one in value.items() if isinstance(one, list)}
-    if _objects(value.values()) and not all(map(DIGIT.search, value)):
+    if _objects(value.values()) and not all(re.search(r"\d", key) for key in value):
         columns = value  # keyed by column, and then by row
     rows: dict[Any, Any] = {} if columns else value
     for name, cells in columns.items():
@@ -156,14 +160,16 @@ def _lists_records(value: Any) -> Any:
 def _grid(records: list[Any]) -> Grid:
     check(len(records) - SPARE_ROWS, "rows")
     # GraphQL gives null for a record that may not be seen.
-    if not all(isinstance(record, dict | None) for record in records):
-        rows = [row if isinstance(row, list) else [row] for row in records]
-        return Grid([[*map(_text, row)] for row in rows], "JSON", noun="record")
-    flat = [_flat(record or {}) for record in records]
-    names = [*dict.fromkeys(chain(*flat))]
-    if len(names) * len(flat) > FREE_CELLS + CELLS_PER_VALUE * sum(map(len, flat)):
-        raise DataError("the JSON makes no table: its records share too few keys")
-    return Grid([tuple(map(_text, map(one.get, names))) for one in flat], "JSON", names, "record")
+    if all(isinstance(record, dict | None) for record in records):
+        flat = [_flat(record or {}) for record in records]
+        names = [*dict.fromkeys(chain(*flat))]
+        if len(names) * len(flat) > FREE_CELLS + CELLS_PER_VALUE * sum(map(len, flat)):
+            raise DataError("the JSON makes no table: its records share too few keys")
+        rows: Any = (map(one.get, names) for one in flat)
+    else:
+        names = []
+        rows = (row if isinstance(row, list) else [row] for row in records)
+    return Grid([tuple(map(_text, row)) for row in rows], "JSON", names, "record")
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
@@ -171,7 +177,7 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
     if isinstance(inner := record.get("fields", record.get("node")), dict):
         record |= inner
     # Each site names its own statuses, but not Jira's keys of categories nor Redmine's is_closed.
-    for _, name, value in _members(record["status"]) if "status" in record else ():
+    for _, name, value in _members(record.get("status")):
         if name in ("key", "is_closed"):
             record["statusCategory" if name == "key" else name] = value
     return record

@@ -31,12 +31,13 @@ def stack_blocks(table: Table) -> None:
     repeated = min(size, blocks) > 1 and [column.heading for column in named] == names * blocks
     if not repeated or table.options.time.isdigit():
         return
+    cells = table.frame[[column.place for column in named]]
     stacked = pd.concat(
-        pd.DataFrame({c.heading: c.cells for c in block}).set_axis(table.frame.index + n / blocks)
-        for n, block in enumerate(np.array(named).reshape(blocks, size))
+        pd.DataFrame(block, cells.index + n / blocks, dtype=object)
+        for n, block in enumerate(np.hsplit(cells.values, blocks))
     )
     stacked = stacked[stacked.any(axis=1)]
-    if not stacked[names[0]].is_unique:
+    if not stacked[0].is_unique:
         raise DataError(
             f"the blocks that begin in {series(named[::size])} stand side by side, and do not "
             "continue one another: read one at a time, naming its columns by number",
@@ -79,7 +80,7 @@ def _outline(side: Column, levels: pd.Series, others: list[Column]) -> None:
     """Keep the finest periods, each with its year. The others must be headings or subtotals."""
     table = side.table
     leaf = levels == levels.min()
-    values = pd.concat([column.numbers[levels.index] for column in others], axis=1).fillna(0)
+    values = pd.DataFrame({column: column.numbers for column in others}, levels.index).fillna(0)
     heads = not leaf.iloc[0]  # or each group follows its rows
     for level in set(levels[~leaf]):
         groups = (levels >= level).shift(0 if heads else 1, fill_value=False).cumsum()

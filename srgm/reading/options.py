@@ -25,19 +25,20 @@ class Options(Namespace):
     """Each option as text, or as a list if it is repeatable; empty where it was not given."""
 
     def __init__(self, given: Mapping[str, Any]) -> None:
-        super().__init__(**{name: _checked(name, given[name]) for name in FLAGS})
+        for name in FLAGS:
+            setattr(self, name, _checked(name, given[name]))
         for pair in OPPOSITES:
             if {*pair.split()} <= {*self.holds}:
                 raise DataError(f"holds cannot be both {pair.replace(' ', ' and ')}")
         rules = (rule.partition("=") for rule in self.column)
         self.fields = {field.strip().lower(): name.strip() for field, _, name in rules}
-        if self.fields.keys() - WORDS["fields"].keys():
+        if self.fields.keys() - WORDS["fields"]:
             raise DataError(f'column takes "FIELD=COLUMN", of {", ".join(WORDS["fields"])}')
 
 
 def _checked(name: str, value: Any) -> Any:
     if "const" in FLAGS[name]:
-        return bool(value)
+        return value
     if name == "separator":
         mark = WORDS["separators"].get(str(value).lower().removesuffix("s"), str(value or ""))
         if not re.fullmatch(r'[^\w"\r\n]?|_', mark):
@@ -51,7 +52,7 @@ def _checked(name: str, value: Any) -> Any:
     words = [*dict.fromkeys(filter(None, texts))]
     if choices := CHOICES.get(name):
         words = re.findall(r"\w+" if name == "holds" else r"\S+", " ".join(words).lower())
-        if not {*words} <= {*choices.split()}:
+        if {*words} - {*choices.split()}:
             raise DataError(f"{name} takes one of {', '.join(map(quote, choices.split()))}")
     if "action" in FLAGS[name]:
         return words
@@ -64,7 +65,7 @@ def add_reading_options(parser: ArgumentParser, what: str) -> None:
     """Declare a flag for each option of `srgm.read`."""
     group = parser.add_argument_group(f"reading {what} (an ordinary file needs none of these)")
     for name, declared in FLAGS.items():
-        group.add_argument("--" + name.replace("_", "-"), **declared)
+        group.add_argument(f"--{name}".replace("_", "-"), **declared)
 
 
 def reading_options(args: Namespace) -> dict[str, Any]:

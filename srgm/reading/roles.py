@@ -27,7 +27,7 @@ def classify(table: Table) -> None:
             parts = column.cells.str.extract(MEASURE)
             if parts[1].nunique() == 1:  # as in "2.5 h"
                 table.frame[column.place] = parts[0].fillna(column.cells)
-                column.unit = UNITS[parts[1].dropna().max().lower()]
+                column.unit = UNITS[parts[1].mode()[0].lower()]
         column.kind = _kind(column)
         if column.kind == "label" and column.unit in ("", "periods"):
             column.unit = max(label(cell).unit for cell in column.sample) or column.unit
@@ -120,7 +120,7 @@ def _clock(table: Table, clocks: list[Column]) -> Column | None:
         )
     if not clocks:
         return _unnamed_clock(table)
-    counted = bool(table.of("failures", "number"))
+    counted = table.of("failures", "number")
     years = table.named("is_year", "date")
     # A failure's own time says more than the week or build that it fell in.
     timed = not counted and table.named("times_failures", "clock", "number")
@@ -136,7 +136,7 @@ def _clock(table: Table, clocks: list[Column]) -> Column | None:
             rank != PERIODS or not timed,
             not (values == 1 > column.distinct and not table.lists_bugs),
             rank <= PERIODS,
-            bool(years) and column.unit == "days",
+            years and column.unit == "days",
             counted and column.distinct >= DISTINCT,
             column.is_of_finding and rank == DATES,
             not (counted and column.role != "clock" and table.named("is_period")),
@@ -161,9 +161,11 @@ def _unnamed_clock(table: Table) -> Column | None:
     timed = table.holds("times gaps")
     free = [c for c in used if not (c.role or c.is_something_else or c in table.failures)]
     few = len(used) < 3 or (len(used) == 3 and used[2].sums(used[1]))
-    if not (free and few) or table.of("text") or (counted and len(used) == 1):
+    if not (free and few) or table.of("text"):
         return None
-    if len(used) == 1 or (table.named("FAILURE fn", "id") and not counted):
+    if len(used) == 1:
+        return None if counted else free[0]
+    if table.named("FAILURE fn", "id") and not counted:
         return free[-1]
     if timed and not counted and len(free) > 1 and _counts_rows(free[0]):
         return free[1 if timed == "gaps" else -1]
@@ -238,8 +240,11 @@ def _failures(table: Table, identified: object) -> list[Column]:
     # With no column named as failures, each row may be one: by its clock, or as a bug in a list.
     nameless = not any(table.headings)
     described = table.named("DESCRIBES_BUG")
-    timed = (table.holds("times gaps") and (clock.place or not nameless)) or table.named("fn")
-    timed = timed or (clock.times_failures and not dated)
+    timed = (
+        (table.holds("times gaps") and (clock.place or not nameless))
+        or table.named("fn")
+        or (clock.times_failures and not dated)
+    )
     listed = dated and (described or clock.distinct < 1 or (nameless and table.of("text")))
     if not counted and (
         not numbers

@@ -57,21 +57,22 @@ def _by_number(table: Table, rule: str) -> pd.Series:
 def tidy(table: Table) -> None:
     """Leave out summary rows, repeated headers and remarks."""
     frame = table.frame
-    rows = frame.index.to_numpy()
-    key = table.clock or table.failures[0]
-    placed = np.array([bool(PLAIN.match(cell) or is_value(cell)) for cell in key.cells.values])
-    foot = np.isin(rows, rows[-FOOT:])
+    rows = frame.index.values
+    failures = table.failures
+    key = table.clock or failures[0]
+    placed = np.array([PLAIN.match(cell) or is_value(cell) for cell in key.cells.values], bool)
     gaps = np.diff(rows, prepend=rows[0]) > 1
-    apart = rows[foot & gaps]
-    doubtful = foot | ~placed | bool(table.clock_parts)
+    apart = rows[-FOOT:][gaps[-FOOT:]]
+    doubtful = ~placed | bool(table.clock_parts)
+    doubtful[-FOOT:] = True
     reasons = defaultdict(list)
     for row, cells in zip(rows[doubtful], frame.values[doubtful], strict=True):
         if why := _reason(table, key, row, cells, row in apart):
             reasons[why].append(row)
     summaries = reasons["a summary"]
     totals = [row for row in summaries if re.search("(?im)total$", "\n".join(frame.loc[row, :1]))]
-    if len(totals) == len(table.failures) == 1:
-        numbers = table.failures[0].numbers
+    if len(totals) == len(failures) == 1:
+        numbers = failures[0].numbers
         table.stated_total = stated = numbers[totals[0]]
         # A Total row that the rows do not add up to means that something is missing.
         rest = numbers.drop([*chain(*reasons.values())])
@@ -82,7 +83,7 @@ def tidy(table: Table) -> None:
             )
     if gaps.any() or summaries:
         # Times with no failures beside them are periods to come, but only if they are in order.
-        unfilled = placed & (table.failures[0].cells.values == "" if table.failures else False)
+        unfilled = placed & (failures[0].cells.values == "" if failures else False)
         to_come = rows[unfilled] if unfilled.any() and direction(key.known) else []
         refuse_second_block(table, frame.drop([*summaries, *to_come]), rows[placed & ~unfilled])
     for why in sorted(reasons):

@@ -36,8 +36,8 @@ def misplaced(values: pd.Series) -> Any:
     steps = np.diff(values)
     at = (steps * np.sign(np.median(steps) or 1) < 0).argmax() + 1
     # It is the row before, if the three on either side are in order only without that one.
-    mends = [n for n in (at, at - 1) if direction(np.delete(values, n)[max(at - 3, 0) : at + 3])]
-    return values.index[[*mends, at][0]]
+    mends = (n for n in (at, at - 1) if direction(np.delete(values, n)[max(at - 3, 0) : at + 3]))
+    return values.index[next(mends, at)]
 
 
 def rises(totals: pd.Series) -> pd.Series:
@@ -52,14 +52,14 @@ class Table(Grid):
     they are told apart by fractions.
     """
 
-    clock: Any = None  # the Column of times, if there is one
+    clock: Any  # the Column of times, if there is one
     dated = False  # the clock holds dates
     clock_parts: Sequence[Any] = ()  # the years and months that complete its periods
     failures: list[Any]  # the columns that may hold the failures; none if each row is one
     summed = False  # they are parts of a whole, not rivals
     running = False  # they are running totals
     effort: list[Any]  # the column that the option `effort` names, if it names one
-    lists_bugs: object = False  # true if any column is such as only a list of bugs has
+    lists_bugs: object  # true if any column is such as only a list of bugs has
     stated_total = np.nan  # what a Total row says
 
     def __init__(self, grid: Grid, options: Options) -> None:
@@ -79,11 +79,12 @@ class Table(Grid):
         return next((word for word in self.options.holds if word in words), "")
 
     def name_columns(self, headings: Iterable[str], frame: pd.DataFrame) -> None:
+        """Take these headings for this frame, whose columns are numbered from 0."""
         if frame.empty:
             raise DataError("there are column names but no rows of data")
         self.headings = [" ".join(heading.split()) for heading in headings]
-        self.frame = frame.set_axis(range(frame.shape[1]), axis=1)
-        self.columns = [Column(self, place) for place in self.frame]
+        self.frame = frame
+        self.columns = [Column(self, place) for place in frame]
 
     def of(self, *wanted: str) -> "list[Column]":
         """The columns of this kind, this role or both."""
@@ -276,9 +277,11 @@ class Column(Name):
                 why += ": correct it"
                 offers = {"exclude": {table.label(row): "if it should not count"}, **offers}
             line = table.lines.get(row, row)
-            where = table.rows(row) + (f" (line {line})" if line != row else "")
+            aside = f" (line {line})" if line != row else ""
             raise DataError(
-                f"{where}: {quote(cell) if cell else 'the empty cell'} in {self} {why}", **offers
+                f"{table.rows(row)}{aside}: {quote(cell) if cell else 'the empty cell'} "
+                f"in {self} {why}",
+                **offers,
             )
 
 

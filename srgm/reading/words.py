@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from srgm.resources import facts
 
 LONGEST = 200  # characters of a heading or a value that are looked at
+ITEM = r"[^,;\s]+(?:\s+[^,;\s]+)*+"  # the words between two commas or semicolons
 
 
 def fold(text: str) -> str:
@@ -16,7 +17,7 @@ def fold(text: str) -> str:
 
 def items(cell: str) -> tuple[str, ...]:
     """The values that a cell lists."""
-    return tuple(filter(None, map(str.strip, re.split("[,;]", cell))))
+    return tuple(re.findall(ITEM, cell))
 
 
 WORDS = facts("reading/words.toml")
@@ -98,10 +99,12 @@ def _understood(heading: str) -> tuple[list[str], set[str]]:
     said = {*words}
 
     def fits(has: str = "", only: str = "", lacks: str = "", last: str = "") -> bool:
-        found = all(said & vocabulary(one) for one in has.split(",") if one)
-        within = not only or {*words} <= vocabulary(only)
-        ends = not last or words[-1] in vocabulary(last)
-        return found and within and ends and not said & vocabulary(lacks)
+        return (
+            all(said & vocabulary(one) for one in has.split(",") if one)
+            and not said & vocabulary(lacks)
+            and (not only or {*words} <= vocabulary(only))
+            and (not last or words[-1] in vocabulary(last))
+        )
 
     for sense, rules in WORDS["senses"].items():
         if words and any(fits(**rule) for rule in rules):
