@@ -2,8 +2,8 @@
 
 Each function gives m(t), or with `slope` the intensity m'(t). After it come the coordinates in
 which it is searched. An `Axis` has its starts where optima lie on real data, and its limits where
-the formula would leave floating point, or the curve has stopped changing. It is the logarithm of
-the quantity that it stands for, unless it says how else to `read` it.
+the formula would leave floating point, or the curve has stopped changing. A coordinate is the
+logarithm of what it stands for, unless its axis has another way to `read` it.
 
 Optima often lie where parameters go to 0 or infinity together. A search reaches such a limit
 quickly only if the way there is straight. So the coordinates make it so, leave out parameters that
@@ -630,7 +630,7 @@ def _steps_and_ramps(t: Array) -> Array:
 @teng_pham.search(
     QUICK_RATE,
     wide_axis(1, 2.5, -35, 700),
-    Axis(1, 1.5, -3.9, 7.2, np.sinh),
+    Axis(1, 1.5, -3.9, 7.2, read=np.sinh),
     Axis(0, 2.5),
     landmarks=_steps_and_ramps,
     effort=3,
@@ -655,7 +655,7 @@ def gompertz(t: Array, a: Array, b: Array, c: Array, slope: bool) -> Array:
     return found * (log(b) * log(c) * c**t) if slope else found
 
 
-@gompertz.search(Axis(1.3, 1.3, -3, 7, np.sinh), Axis(1, 1.2, -20, 9), effort=2)
+@gompertz.search(Axis(1.3, 1.3, -3, 7, read=np.sinh), Axis(1, 1.2, -20, 9), effort=2)
 def _(size: Array, rate: Array, growth: Array) -> Values:
     """`rate` is -ln c, and `growth` is ln(m(1)/m(0)). Both are eased to keep b in range."""
     r = np.copysign(np.hypot(rate, growth / 1e4), rate)
