@@ -174,7 +174,7 @@ def describe(table: Table, clock: Any) -> tuple[pd.DataFrame, float]:
         "resolved": stamps(resolved),
         **_described(table, sources),
         "open": state.astype("boolean"),
-        "row": times.index.astype(int),
+        "row": times.index,
         "time": times,
         "resolved_time": resolved,
     }

@@ -268,15 +268,15 @@ class Evidence(Question):
         if (counted := self.data.bugs) is None:
             return Tally(limit, self.open, self.backlog)
         bugs = every_bug(self.data)
-        may_be_open = bugs.row[bugs.open.fillna(True)]  # no set: bugs side by side share a row
+        may_be_open = bugs.row[bugs.open.fillna(True)]
         held = may_be_open[may_be_open.isin(limit.rows)]
         known = counted.row.isin(limit.rows) & counted.open.notna()
         return Tally(
             limit,
             len(held),
             self.backlog_of(known),
-            unrated=sorted(held[held.isin(limit.unrated)]),
-            unseen=sorted(held[~held.isin(counted.row[known])]),
+            unrated=sorted(map(int, held[held.isin(limit.unrated)])),
+            unseen=sorted(map(int, held[~held.isin(counted.row[known])])),
             all_closed=may_be_open.empty,
             only_hedges=limit.default and (may_be_open.empty or not bugs.open.count()),
         )
