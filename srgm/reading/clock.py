@@ -32,6 +32,7 @@ class Clock:
     numbered = False  # periods, which may begin at any number
     from_zero = True  # the first interval's length is known, and so can be odd
     yearless = True  # the times cannot be placed in the calendar
+    converted = False  # to UTC, from other zones
     today = np.inf
 
     def __init__(self, table: Table) -> None:
@@ -125,7 +126,7 @@ class Clock:
             starts = column.numbers[ends.index]
             skipped = starts - ends.shift()
             if skipped.min() >= 0 and all(starts < ends):
-                inclusive = float(skipped.min() == 1)
+                inclusive = skipped.min() == 1
                 self.tell_of_holes(skipped > inclusive)
                 if (origin := starts.min() - inclusive) > 0:
                     self.table.warn(
@@ -163,10 +164,11 @@ class Clock:
         for gaps in [] if table.failures else table.named("GAPS", "clock", "number"):
             differ = abs(gaps.numbers - rises(times)) / times > 1e-6
             if differ.any() and gaps is not column:
-                why = (
-                    f"The gaps in {gaps} and the times in {column} disagree in {table.rows(differ)}"
+                table.warn(
+                    f"The gaps in {gaps} and the times in {column} disagree in "
+                    f"{table.rows(differ)}. The times were used.",
+                    time={gaps.key: "to use the gaps"},
                 )
-                table.warn(f"{why}. The times were used.", time={gaps.key: "to use the gaps"})
         return times
 
     def _in_order(self, why: str, warn: bool) -> pd.Series:
@@ -203,7 +205,7 @@ class Clock:
         readings = []
         if direction(numbers) and np.ptp(numbers) < cycle - 1:
             return numbers
-        for forward in numbers, numbers.iloc[::-1]:
+        for forward in numbers, numbers[::-1]:
             turns = forward.shift().clip(lower=cycle).where(forward.diff() < 0, 0)
             onward = forward + turns.cumsum()
             # Some years have 53 weeks. No step may be longer than a quarter of a year.

@@ -1,6 +1,5 @@
 """A clock of dates: each row's moment, and the periods that the dates stand for."""
 
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -32,17 +31,6 @@ def later(moments: Any, span: str, count: int = 1) -> Any:
     return seconds(stamps(moments) + pd.DateOffset(**step))
 
 
-def spelt(cells: pd.Series, unit: str = "", shift: int = 0) -> pd.DataFrame:
-    """Each cell's `time` of day and `offset` from UTC, and the fields of its `spellings.Day`."""
-    split = [
-        split_time(cell if ":" in cell else as_date(cell, unit, shift)) for cell in cells.values
-    ]
-    texts, times, offsets = np.array(split, object).T
-    places, distinct = pd.factorize(texts)
-    days = pd.DataFrame([day(text, unit) for text in distinct]).take(places).set_axis(cells.index)
-    return days.assign(text=texts, time=times.astype(float), offset=offsets.astype(float))
-
-
 class Dates(Clock):
     """A clock of dates, in seconds. A week or a month is known by its first moment.
 
@@ -53,13 +41,12 @@ class Dates(Clock):
     unit = "days"
     from_zero = False
     zone = np.nan  # the offset of the zone whose days are counted, if the file gives offsets
-    converted = False  # to UTC, from other zones
 
     def _read(self, table: Table, column: Column, cells: pd.Series) -> pd.Series:
         options = table.options
         if table.holds("gaps"):
             raise DataError(f"gaps are numbers, and {column} has dates")
-        found = spelt(cells, column.unit, table.serial_shift)
+        found = self._spelt(cells, column.unit)
         self.order = _order(column, found)
         if self.order == "my":
             found = found.assign(span="month", yearless=False)
@@ -84,10 +71,23 @@ class Dates(Clock):
                 f"Days are counted in UTC{self.zone / 3600:+g}; an offset in start or end sets it."
             )
         if not self.yearless:
-            self.today = seconds(pd.Timestamp(date.today())) + DAY  # its end
+            self.today = seconds(np.datetime64("today")) + DAY  # its end
             if not table.failures and any(times // DAY == self.today // DAY):
                 self.today += DAY  # in another zone it is tomorrow already
         return times
+
+    def _spelt(self, cells: pd.Series, unit: str = "") -> pd.DataFrame:
+        """Each cell's `time` of day and `offset` from UTC, and the fields of its `Day`."""
+        shift = self.table.serial_shift
+        split = [
+            split_time(cell if ":" in cell else as_date(cell, unit, shift)) for cell in cells.values
+        ]
+        texts, times, offsets = np.array(split, object).T
+        places, distinct = pd.factorize(texts)
+        days = (
+            pd.DataFrame([day(text, unit) for text in distinct]).take(places).set_axis(cells.index)
+        )
+        return days.assign(text=texts, time=times.astype(float), offset=offsets.astype(float))
 
     def _with_years(self, moments: pd.Series) -> pd.Series:
         """Dates without a year: each is the nearest such date to the one in the row above."""
@@ -120,7 +120,7 @@ class Dates(Clock):
         Day and month are in the clock's order, or else in the one that puts the most dates after
         the clock's, and soonest.
         """
-        found = spelt(cells, "", self.table.serial_shift)
+        found = self._spelt(cells)
         time = found.time.mask(found.yearless) + (self.zone - found.offset).fillna(0)
 
         def doubt(order: str) -> tuple[int, float]:
@@ -157,11 +157,13 @@ class Dates(Clock):
         if self.span != "day":
             return marks, later(marks, self.span)
         # The periods' first days may be given too, in a column of their own or in ranges of dates.
-        beside = [c.cells for c in self.table.named("STARTS", "date") if c is not self.column]
-        cells = [*beside, self.since][0]
+        cells = next(
+            (c.cells for c in self.table.named("STARTS", "date") if c is not self.column),
+            self.since,
+        )
         if not any(cells):
             return self._inferred(marks, stated=False)
-        starts = spelt(cells[marks.index])[self.order or "dmy"]
+        starts = self._spelt(cells[marks.index])[self.order or "dmy"]
         lengths = marks - starts
         # No period is much longer than a year.
         stated = lengths.between(0, 400 * DAY).all() and lengths.any() and starts.diff().min() > 0
@@ -246,6 +248,7 @@ class Dates(Clock):
 def _order(column: Column, found: pd.DataFrame) -> str:
     """Which number of a date is its day and which its month; empty if that does not matter."""
     table = column.table
+    texts = found.text.str
     monthly = column.unit == "months"
     # Jan-24 is a month if its neighbours are the next months or quarters, not the next days.
     if (
@@ -254,7 +257,7 @@ def _order(column: Column, found: pd.DataFrame) -> str:
         and found.my.count() >= found.mdy.count()
     ):
         near = found.my.drop_duplicates().sort_values().diff().median() <= 92 * DAY
-        if monthly or (near and all(found.text.str.match("[A-Za-z]"))):
+        if monthly or (near and all(texts.match("[A-Za-z]"))):
             return "my"
     differ = found.dmy.fillna(0) != found.mdy.fillna(0)
     given = table.options.date_order
@@ -278,11 +281,9 @@ def _order(column: Column, found: pd.DataFrame) -> str:
             if monthly and stamps(found[one]).dt.day.max() == 1:
                 return one
         # Nobody writes dots with the month first.
-        column.refuse(
-            differ & ~found.text.str.contains(r"\."), why, date_order={order: "", rival: ""}
-        )
+        column.refuse(differ & ~texts.contains(r"\."), why, date_order={order: "", rival: ""})
     table.note(f"The dates in {column} are read {ORDERS[order]}.")
-    if stamps(found[order][found.text.str.match(r"\d{4}-")]).dt.day.max() <= 12:
+    if stamps(found[order][texts.match(r"\d{4}-")]).dt.day.max() <= 12:
         table.warn(
             f"{column} mixes two ways of writing dates, as happens when a spreadsheet swaps day "
             "and month in the dates that allow it: check them.",

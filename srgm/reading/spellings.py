@@ -109,15 +109,16 @@ def split_time(cell: str) -> tuple[str, float, float]:
     """The date, the seconds since midnight (NaN if impossible), and the zone's offset if given."""
     text = cell if ":" in cell else rewrite(cell[:LONGEST], "times")
     if match := TIME_OF_DAY.search(text, text.find(":") - 3, LONGEST):
-        time, offset = _time(*match.group(1, 3, 4, 5))
-        return text.replace(match[0], " "), time + int(match[2] or 0), offset
+        clock, seconds, half, utc, zone = match.groups("")
+        time, offset = _time(f"{clock}{half}", zone or utc)
+        return text.replace(match[0], " "), time + int(seconds or 0), offset
     return text, 0, nan
 
 
 @lru_cache(16_384)
-def _time(clock: str, half: str, utc: str, zone: str) -> tuple[float, float]:
+def _time(clock: str, zone: str) -> tuple[float, float]:
     with suppress(ValueError):
-        moment = pd.Timestamp(f"1970-01-01 {clock}{half}" + (zone or ("Z" if utc else "")))
+        moment = pd.Timestamp(f"1970-01-01 {clock} {zone}")
         wall = moment.tz_localize(None).timestamp()
         return wall, wall - moment.timestamp() if moment.tz else nan
     return nan, nan
@@ -126,11 +127,8 @@ def _time(clock: str, half: str, utc: str, zone: str) -> tuple[float, float]:
 @lru_cache(16_384)
 def day(text: str, unit: str = "") -> Day:
     """A date without its time of day. The unit "weeks" makes 2024-05 a week."""
-    *before, text = (
-        [text.lower()]
-        if PLAIN_DAY.fullmatch(text)
-        else rewrite(fold(text[:LONGEST]), "dates").split("|")
-    )
+    plain = text.lower() if PLAIN_DAY.fullmatch(text) else rewrite(fold(text[:LONGEST]), "dates")
+    *_, since, side, text = f"||{plain}".split("|")
     parts = ""
     numbers = []
     for token in re.findall(r"[0-9]+|[^\W\d_]+|[^\s/.,-]", text):
@@ -142,11 +140,11 @@ def day(text: str, unit: str = "") -> Day:
     layouts = WORDS["layouts"].get(f"{parts} {unit}", WORDS["layouts"].get(parts))
     if not layouts:
         return Day()
-    since, side = ["", "", *before][-2:]
-    span = next(span for span in SPANS if span[0] in layouts[0])
+    usual = layouts[0]
+    span = next(span for span in SPANS if span[0] in usual)
     moments = {one: _first_moment(**dict(zip(one, numbers, strict=True))) for one in layouts}
-    chosen = (next(filter(order.startswith, layouts), layouts[0]) for order in Day._fields[4:])
-    return Day(span, "y" not in layouts[0], side, since, *map(moments.__getitem__, chosen))
+    chosen = (next(filter(order.startswith, layouts), usual) for order in Day._fields[4:])
+    return Day(span, "y" not in usual, side, since, *map(moments.__getitem__, chosen))
 
 
 def _first_moment(y: int = LEAP_YEAR, q: int = 1, m: int = -1, w: int = -1, d: int = 1) -> float:

@@ -251,6 +251,7 @@ def test_periods_to_come_may_be_marked(read, mark):
     "cell",
     [
         "3/15/2024 9:30:00\u202fPM",
+        "3/15/2024 9:30 PM UTC",
         "15.03.2024 21:30 Uhr",
         "15.03.24 21.30",
         "20240315T213000Z",

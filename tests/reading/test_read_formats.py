@@ -227,6 +227,9 @@ def test_serial_numbers_from_1904_in_xls_and_ods(tmp_path, sample):
     path = ods(tmp_path, [["Date", "Bugs"], [43901, 9], [43902, 4], [43903, 6]], settings)
     for data in srgm.read(path), sample("serials_1904.xls"):
         assert str(data.start.date()) == "2024-03-12"
+    rows = [["Start date", "End date", "Bugs"], [43901, 43903, 9], [43904, 43913, 4]]
+    data = srgm.read(ods(tmp_path, rows, settings))
+    assert (str(data.start.date()), data.time.tolist()) == ("2024-03-12", [3, 13])
 
 
 def test_long_stack_traces_cannot_sway_the_separator(read):
