@@ -33,9 +33,9 @@ class DataError(ValueError):
     """
 
     def __init__(self, message: object = "", *details: object, **offers: object) -> None:
-        said = Advice(str(message), "", **offers)
-        super().__init__(str(said), *details)
         self.cause = str(message)
+        said = Advice(self.cause, "", **offers)
+        super().__init__(str(said), *details)
         self.offers = offers
         self.options = said.options
         self.for_command = said.for_command

@@ -139,8 +139,12 @@ class Failures(Shown):
         if not (size := len(ends)):
             raise DataError("there are no intervals")
         counts = _whole(failures, "count", size)
-        why = "is not later than the one before; the first interval starts at 0"
-        _refuse(np.diff(ends, prepend=0) <= 0, ends, "time", why)
+        _refuse(
+            np.diff(ends, prepend=0) <= 0,
+            ends,
+            "time",
+            "is not later than the one before; the first interval starts at 0",
+        )
         if not hasattr(covariates := {} if covariates is None else covariates, "keys"):
             raise DataError('covariates must have names, as in {"testers": [3, 3, 2]}')
         data = cls(
@@ -226,7 +230,7 @@ class Failures(Shown):
         >>> srgm.Failures.from_counts([1, 2, 3], [9, 5, 2]).cumulative.tolist()
         [9, 14, 16]
         """
-        running = np.cumsum(self.counts)
+        running = self.counts.cumsum()
         running.setflags(write=False)
         return running
 
@@ -272,10 +276,10 @@ class Failures(Shown):
         >>> time.tolist(), total.tolist()
         ([3.0, 8.0, 10.0], [2.0, 3.0, 3.0])
         """
-        time = np.append(self.time, self.end)
-        running = np.append(self.cumulative, self.total)
-        last_of_tie = np.diff(time, append=np.inf) > 0
-        return time[last_of_tie], running[last_of_tie].astype(float)
+        # The last of each tie, unless it falls at the end.
+        last = self.time < np.append(self.time[1:], self.end)
+        time = np.append(self.time[last], self.end)
+        return time, np.append(self.cumulative[last], float(self.total))
 
     def until(self, time: float) -> Failures:
         """The data as they were known at `time`: for counts, the intervals complete by then.
@@ -294,18 +298,20 @@ class Failures(Shown):
         <Failures: 14 in 2 intervals to 2>
         """
         known = self.time <= time
-        if (self.kind == "counts" and not known.any()) or not time > 0:
+        ends = self.time[known]
+        counts = self.counts[known]
+        end = float(ends.max(initial=0) if self.kind == "counts" else min(time, self.end))
+        if not end > 0:
             raise DataError(f"nothing had been observed by time {time:g}")
-        end = float(self.time[known][-1] if self.kind == "counts" else min(time, self.end))
         bugs = self.bugs
         others = self.uncounted
         if bugs is not None and end < self.end:
-            bugs = _bugs_until(bugs.iloc[: self.counts[known].sum()], end)
+            bugs = _bugs_until(bugs[: counts.sum()], end)
             others = None if others is None else _bugs_until(others[~(others.time > end)], end)
         return replace(
             self,
-            time=self.time[known],
-            counts=self.counts[known],
+            time=ends,
+            counts=counts,
             end=end,
             effort=None if self.effort is None else self.effort[known],
             covariates={name: values[known] for name, values in self.covariates.items()},
@@ -335,14 +341,17 @@ def _checked(data: Failures) -> Failures:
     if data.effort is not None:
         said += odd_times.check_effort(data.effort, named)
     for note in said:
-        warnings.warn(str(note), UserWarning, stacklevel=3)
-    doubts = of_kind(said, odd_times.DOUBT)
-    return replace(data, warnings=(*data.warnings, *said), doubts=(*data.doubts, *doubts))
+        warnings.warn(str(note), stacklevel=3)
+    return replace(
+        data,
+        warnings=(*data.warnings, *said),
+        doubts=(*data.doubts, *of_kind(said, odd_times.DOUBT)),
+    )
 
 
 def _bugs_until(bugs: pd.DataFrame, end: float) -> pd.DataFrame:
     later = bugs.resolved_time >= end
-    told = bugs.open.fillna(True) | bugs.resolved_time.notna()  # else closed on an unknown day
+    told = bugs.open | bugs.resolved_time.notna()  # else closed on an unknown day
     return bugs.assign(
         open=bugs.open.where(told).mask(later, True),
         resolved=bugs.resolved.mask(later),
@@ -364,7 +373,8 @@ def _numbers(values: ArrayLike, what: str, size: int = 0, signed: bool = False) 
     if size and len(numbers) != size:
         raise DataError(f"there are {size} intervals but {len(numbers)} values of {what}")
     _refuse(~np.isfinite(numbers), numbers, what, "is missing or not finite")
-    _refuse((numbers < 0) & (not signed), numbers, what, "is negative")
+    if not signed:
+        _refuse(numbers < 0, numbers, what, "is negative")
     return numbers
 
 

@@ -50,49 +50,51 @@ class Gap(NamedTuple):
     serious: bool
 
 
-def find(times: Array, from_zero: bool = True, bug_days: bool = False) -> list[Gap]:
+def find(times: Array, from_zero: bool, bug_days: bool) -> list[Gap]:
     """The odd gaps among times in order. `bug_days` says that they date bugs, in days."""
-    marks = times[np.diff(times, prepend=-np.inf) > 0]
+    marks = np.unique(times)
     gaps = np.diff(marks)
     found: list[Gap] = []
-    near = max(min(NEAR, (len(gaps) + 1) // 2), len(gaps) // 10, 3)
+    near = max(min(NEAR, len(marks) // 2), len(gaps) // 10, 3)
     few = max(3, len(marks) // 10)
 
     def judged(place: str, rows: Rows, length: float, others: Array) -> Iterator[Gap]:
         """`others` are the gaps on the side of the bulk of the times, nearest first."""
-        if len(others) < 2 or (bug_days and length < HOLIDAY):
+        count = len(others)
+        if count < 2 or (bug_days and length < HOLIDAY):
             return
         nearby = others[:near].max()
         regular = not bug_days and _same_pace(nearby, others[:near])  # so chance plays no part
-        if len(others) < 3 and not (regular or place == "start"):
+        if count < 3 and not (regular or place == "start"):
             return
         # The span leaves out the far end's own strays, which would make every gap look small.
-        span = others.sum() - others[max(near, len(others) - few) :].sum()
-        ratios = RATIOS if regular or min(len(others), 2 * near) >= FEW else RATIOS_AMONG_FEW
+        span = others.sum() - others[max(near, count - few) :].sum()
+        ratios = RATIOS if regular or min(count, 2 * near) >= FEW else RATIOS_AMONG_FEW
         reached = length >= np.maximum(ratios * nearby, span * np.array(SHARES[place]))
         if any(reached):
-            mistyped = bug_days and place == "late" and max(gaps[len(others) :]) >= HALF_YEAR
-            yield Gap(place, rows, length, nearby, any([*reached[1:], mistyped]))
+            mistyped = bug_days and place == "late" and max(gaps[count:]) >= HALF_YEAR
+            yield Gap(place, rows, length, nearby, mistyped or any(reached[1:]))
 
     if from_zero and len(marks):
         found += judged("start", np.array([0]), marks[0], gaps)
-    late = np.arange(len(gaps)) >= (len(gaps) - 1) / 2
+    late = np.arange(len(gaps)) >= len(gaps) // 2
     beside = np.where(late, np.roll(gaps, 1), np.roll(gaps, -1))
     suspects = heapq.nlargest(MOST_SUSPECTS, np.flatnonzero(gaps >= RATIOS[0] * beside), gaps.take)
     for at in sorted(suspects, key=lambda at: abs(2 * at - len(gaps))):
         bulk, beyond = (gaps[:at][::-1], gaps[at + 1 :])[:: 1 if late[at] else -1]
+        length = gaps[at]
         side = "late" if late[at] else "early"
         after = times > marks[at]
         if any(gap.place == side and gap.serious for gap in found):
             continue  # these rows are named already
         # The gaps beyond a pause are like those before it, as those of strays are not.
-        pause = bug_days and gaps[at] < HALF_YEAR and len(beyond) >= RESUMED
+        pause = bug_days and length < HALF_YEAR and len(beyond) >= RESUMED
         if pause and beyond[:RESUMED].mean() <= max(bulk[:near]):
             continue
-        if len(beyond) < few and not _same_pace(gaps[at], beyond):
-            found += judged(side, np.flatnonzero(after == late[at]), gaps[at], bulk)
-        elif gaps[at] >= RATIOS[0] * np.median(beyond):
-            found += judged("middle", np.flatnonzero(after)[:1], gaps[at], bulk)
+        if len(beyond) < few and not _same_pace(length, beyond):
+            found += judged(side, np.flatnonzero(after == late[at]), length, bulk)
+        elif length >= RATIOS[0] * np.median(beyond):
+            found += judged("middle", np.flatnonzero(after)[:1], length, bulk)
     return found
 
 
@@ -156,9 +158,12 @@ def check_effort(effort: Array, named: Callable[[Rows], str]) -> Iterator[Advice
 
 def advice(finding: str, serious: bool = False, **offers: Any) -> Advice:
     """The note on something that may be a slip. A `serious` one is a doubt."""
-    sentence = f"{finding}. If that is a slip, correct it."
-    kind = DOUBT if serious else ODD
-    return Advice(sentence, kind, **offers, trust_times={True: "if it is right"})
+    return Advice(
+        f"{finding}. If that is a slip, correct it.",
+        DOUBT if serious else ODD,
+        **offers,
+        trust_times={True: "if it is right"},
+    )
 
 
 def _length(value: float, unit: str) -> str:

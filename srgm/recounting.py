@@ -1,8 +1,9 @@
 """The same failures counted another way: by their own dates, by effort, in blocks, or in part."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,37 +30,32 @@ def _own_times(data: Failures) -> Array | None:
     """Each counted bug's own time, where that is known more finely than its interval."""
     if data.kind == "times" or data.bugs is None or data.effort is not None:
         return None
-    times = np.sort(data.bugs["time"])
+    times = np.sort(data.bugs.time)
     dated_by_period = data.period != "day" and np.isin(times, data.edges[:-1]).all()
     return None if dated_by_period else times
 
 
-class Bulk(NamedTuple):
-    """A day on which far more bugs were filed than on those around it."""
+def bulk_filings(data: Failures) -> Iterator[tuple[float, Any, bool]]:
+    """The one or two days, if any, that are no part of the rate. Bursts that recur are part.
 
-    day: float
-    extra: Any  # the places, in order of time, of the bugs beyond a usual day's
-    may_be_outbreak: bool  # it is recent, and was not filed faster than people type
-
-
-def bulk_filings(data: Failures) -> list[Bulk]:
-    """The one or two days, if any, that are no part of the rate. Bursts that recur are part."""
+    With each day come the places, in order of time, of the bugs beyond a usual day's; and whether
+    it may be an outbreak, being recent and not filed faster than people type.
+    """
     if (times := _own_times(data)) is None:
-        return []
+        return
     days, sizes = np.unique(times // 1, return_counts=True)
     if len(days) < _LEAST_DAYS:
-        return []
+        return
     usual = median_filter(sizes, _AROUND, mode="mirror")
     height = sizes / (usual + 1)
     stands_out = height > _BULK * max(sorted(height)[-3], 1)
     timed = np.ptp(times % 1) > _TYPING  # the dates have times of day
-    found = []
     for at in np.flatnonzero(stands_out & (sizes >= _LEAST_BUGS)):
-        places = np.flatnonzero(times // 1 == days[at])
+        day = days[at]
+        places = np.flatnonzero(times // 1 == day)
         by_machine = timed and np.median(np.diff(times[places])) < _TYPING
-        recent = days[at] + 1 > data.end - min(_RECENT_DAYS, data.end / 8)
-        found.append(Bulk(days[at], places[usual[at] :], recent and not by_machine))
-    return found
+        recent = day + 1 > data.end - min(_RECENT_DAYS, data.end / 8)
+        yield day, places[usual[at] :], recent and not by_machine
 
 
 def by_own_dates(data: Failures, outbreaks: bool = True) -> Failures:
@@ -70,13 +66,9 @@ def by_own_dates(data: Failures, outbreaks: bool = True) -> Failures:
     """
     if (times := _own_times(data)) is None:
         return data
-    extra = [
-        place
-        for _, places, may_be_outbreak in bulk_filings(data)
-        if not (outbreaks and may_be_outbreak)
-        for place in places
-    ]
-    times = np.delete(times, extra)
+    for _, extra, may_be_outbreak in bulk_filings(data):
+        if not (outbreaks and may_be_outbreak):
+            times[extra] = -1  # before the first edge, and so not counted
     edges = np.append(np.arange(0, data.end, 1 if data.end <= _MOST_DAYS else WEEK), data.end)
     return Failures("counts", edges[1:], np.histogram(times, edges)[0], data.end)
 
@@ -103,9 +95,9 @@ def blocks(data: Failures, most: int) -> tuple[Array, Array]:
     Blocks are whole intervals, or for failure times equal spans of time.
     """
     if data.kind == "counts":
-        last = np.flip(np.arange(len(data))[:: -len(data) // most])
-        ends = data.time[last]
-        totals = data.cumulative[last]
+        step = -len(data) // most  # backwards, so that the last block is whole
+        ends = np.flip(data.time[::step])
+        totals = np.flip(data.cumulative[::step])
     else:
         ends = np.linspace(0, data.end, most + 1)[1:]
         totals = data.time.searchsorted(ends * _JUST_AFTER)
@@ -149,10 +141,10 @@ def halves(data: Failures, time: float, by_effort: bool = False) -> list[tuple[f
     part = since(by_own_dates(data), time)[1]
     judged, edges = by_effort_spent(part) if by_effort else (part, None)
     middle, later = since(judged, judged.end / 2)
-    rates = (part.total - later.total) / middle, later.total / later.end
+    before = (part.total - later.total) / middle
     if edges is not None:
         middle = edges[-1 - len(later)]
-    return [(middle, rates[0]), (part.end - middle, rates[1])]
+    return [(middle, before), (part.end - middle, later.total / later.end)]
 
 
 def select(data: Failures, rows: ArrayLike) -> Failures:
@@ -167,7 +159,7 @@ def select(data: Failures, rows: ArrayLike) -> Failures:
     """
     bugs = data.bugs
     chosen = np.asarray(rows)
-    if bugs is None or chosen.dtype != bool or chosen.shape != (len(bugs),):
+    if bugs is None or chosen.dtype != bool or chosen.shape != bugs.index.shape:
         raise DataError("a part needs a list of bugs, and true or false for each of them")
     part = replace(data, bugs=bugs[chosen].reset_index(drop=True), fixes=None)
     if data.kind == "times":
@@ -182,7 +174,7 @@ def from_first_bug(part: Any) -> Failures:
     The time before a component existed is no sign that its bugs have become more frequent.
     """
     bugs = part.bugs.copy()
-    zero = bugs["time"].min() // 1
+    zero = bugs.time.min() // 1
     bugs[["time", "resolved_time"]] -= zero
     kept = (part.time > zero) | (part.counts > 0)
     return replace(
@@ -200,6 +192,6 @@ def as_of(data: Failures, time: float) -> Failures:
     """`until`, but the bugs' own dates allow a last interval that is cut short."""
     if data.kind == "counts" and data.bugs is not None and time not in data.time:
         ends = np.union1d(data.time, time)
-        counts = np.diff(data.bugs["time"].searchsorted(ends), prepend=0)
+        counts = np.diff(data.bugs.time.searchsorted(ends), prepend=0)
         data = replace(data, time=ends, counts=counts, fixes=None, effort=None, covariates={})
     return data.until(time)

@@ -17,12 +17,11 @@ class Option(NamedTuple):
     def spelt(self, in_python: bool) -> str:
         """As the command line spells it, after the spelling in Python if that is wanted."""
         flag = "--" + self.name.replace("_", "-")
-        keyword = f"{self.name}={self.value or ''}"
+        value = printable(self.value or "")
         if self.value not in (None, _SWITCH):
-            value = printable(str(self.value))
-            flag = f"{flag} {shlex.quote(value)}"
-            keyword = f'{self.name}="{value}"'
-        return f"{keyword} ({flag})" if in_python else flag
+            flag += f" {shlex.quote(value)}"
+            value = f'"{value}"'
+        return f"{self.name}={value} ({flag})" if in_python else flag
 
 
 class Advice(Note):

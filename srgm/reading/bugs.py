@@ -22,7 +22,8 @@ ALL_OPEN_BY_CHANCE = 10  # under so many bugs may well all be open
 # The fields in which two copies of a bug may differ, and what a blank says in each.
 CHANGING = {"resolved": "open", "resolution": "open"}
 CHANGING |= dict.fromkeys(["state", "severity", "priority", "labels", "type"], "")
-COUNT_THEM = {True: "to count them"}
+# How the user is told of rows that are left out as no bugs.
+NOT_BUGS: dict[str, Any] = {"kind": "not bugs", "warn": True, "all_types": {True: "to count them"}}
 OPEN = 1.0
 CLOSED = 0.0  # a state that nothing tells is NaN
 
@@ -49,9 +50,11 @@ def check_list(table: Table, size: int) -> None:
             "No column holds failures, so each row was taken for one failure.", holds=roles.EACH_ROW
         )
     # A list's only date may be that of the last change, as in `gh issue list`, or of the work.
-    unnamed = not column.heading and table.of("text") and table.of("number")
-    other = table.lists_bugs and not column.is_plain_date and column.heading
-    if table.dated and (unnamed or other) and not (column.is_of_finding or table.options.time):
+    if column.heading:
+        doubtful = table.lists_bugs and not column.is_plain_date
+    else:
+        doubtful = table.of("text") and table.of("number")
+    if table.dated and doubtful and not (column.is_of_finding or table.options.time):
         table.warn(
             f"The bugs are dated by {column}, which may not be when they were found.",
             time="to confirm it or to choose another column",
@@ -127,7 +130,6 @@ def _leave_out_other_work(table: Table) -> pd.Series:
     marking = table.field("type") + labels
     for column in marking + table.field("severity"):
         bug, names = _marked(column, "bug")
-        work = _marked(column, "work")[0]
         if column.has("category") and not names:
             continue  # it may name parts of the product, such as "Tasks"
         if names and column in marking:
@@ -144,14 +146,14 @@ def _leave_out_other_work(table: Table) -> pd.Series:
                     "counted",
                     exclude={f"{column.heading}!={'|'.join(names)}": "to keep only those that are"},
                 )
+        else:
+            work = _marked(column, "work")[0]
         other = other | (work & ~bug & ~told)
         told = told | work | bug
     table.leave_out(
         other,
         f"as stories, tasks or other work ({other.sum():,} of {len(other):,})",
-        kind="not bugs",
-        warn=True,
-        all_types=COUNT_THEM,
+        **NOT_BUGS,
     )
     return unmarked[~other]
 
@@ -181,10 +183,10 @@ def describe(table: Table, clock: Any) -> tuple[pd.DataFrame, float]:
     headings = {field: column.heading for field, column in sources.items()}
     used = {name for field, name in headings.items() if field in ("created", "resolved", name)}
     for column in table.columns:
-        if column.heading not in {"", *used} and table.frame.size <= MOST_CELLS:
-            name = f"{column.heading} (in the file)" if column.heading in fields else column.heading
-            fields[name] = column.joined
-            used.add(column.heading)
+        name = column.heading
+        if name and name not in used and table.frame.size <= MOST_CELLS:
+            fields[f"{name} (in the file)" if name in fields else name] = column.joined
+            used.add(name)
     _tell_of_fields(table, sources)
     bugs = pd.DataFrame(fields)
     bugs.attrs["columns"] = headings
@@ -248,7 +250,7 @@ def _by_states(
             )
     # Bugzilla's search and `gh issue list` leave closed bugs out unless asked for them.
     usual = resolutions or table.matching("state") or (named and len(state) >= ALL_OPEN_BY_CHANCE)
-    if usual and (state == OPEN).all():
+    if usual and all(state == OPEN):
         table.warn(
             "Every issue is open. If closed ones were not exported, the early counts are too "
             'low: export with the state "all".',
@@ -293,7 +295,7 @@ def _described(table: Table, sources: dict[str, Column]) -> dict[str, pd.Series]
         if field in WORDS["scopes"] and tagged:
             texts[tagged[0]] = tags.map(cache(partial(_scoped, WORDS["scopes"][field])))
         for column, cells in texts.items():
-            if field not in sources and (cells != "").any():
+            if field not in sources and cells.any():
                 sources[field] = column
                 found[field] = cells
             elif field in ("severity", "priority") and column not in tagged:

@@ -1,6 +1,5 @@
 """From a table's rows to `Failures`: one route that sorts, checks, cuts and adds up."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,7 +31,7 @@ def count(table: Table) -> Failures:
         flag.refuse(~flag.numbers.isin([0, 1]), "must be 0 or 1")
         if table.failures and table.failures[0].checked_numbers(whole=True).any():
             table.note("Failures with exact times are read as counts too.", warn=flag.numbers.any())
-            table.failures = [table.failures[0], flag]
+            table.failures[1:] = [flag]
             table.summed = True
             table.options.holds.append("counts")
         else:
@@ -49,7 +48,7 @@ def _sort(table: Table, clock: Clock) -> pd.Series:
     times = times.dropna()
     if (way := direction(times)) < 1:
         table.note("The rows were put in order of time.")
-        times = times.iloc[:: way or 1].sort_values(kind="stable")
+        times = times[:: way or 1].sort_values(kind="stable")
         table.frame = table.frame.loc[times.index]
     return times
 
@@ -116,7 +115,6 @@ def _count_periods(table: Table, clock: Any) -> Failures:
 def _count_rows(table: Table, clock: Any) -> Failures:
     """A row for each failure, with its date, its time or the number of its period."""
     dated = table.dated
-    start = clock.start
     end = clock.end
     if table.effort:
         raise DataError("effort needs a table with a row for each period, not for each failure")
@@ -127,9 +125,7 @@ def _count_rows(table: Table, clock: Any) -> Failures:
     table.leave_out(
         unmarked,
         f"as marked, but not as bugs ({unmarked.sum():,}); open ones still count against limits",
-        kind="not bugs",
-        warn=True,
-        all_types=bugs.COUNT_THEM,
+        **bugs.NOT_BUGS,
     )
     marks = _sort(table, clock)
     origin = marks.min() // DAY * DAY if dated else 0
@@ -140,7 +136,7 @@ def _count_rows(table: Table, clock: Any) -> Failures:
         origin = clock.periods(marks.drop_duplicates())[0].min()
         span = "period"
         middle = 0.5
-    origin = origin if start is None else start
+    origin = origin if clock.start is None else clock.start
     times = marks - middle
     last = end or marks.max()
     # A date with no time of day lasts to its end, and so does not begin at an end of midnight.
@@ -151,36 +147,29 @@ def _count_rows(table: Table, clock: Any) -> Failures:
     midnight = dated and last % DAY == 0 and (end or last == clock.today)
     kept = times.between(origin, last, "left" if midnight else "both")
     # By the file's own clock, a bug so near may lie within the day that was given.
-    near = dated and clock.converted and any(times[~kept].between(origin - DAY / 2, last + DAY / 2))
+    near = clock.converted and any(times[~kept].between(origin - DAY / 2, last + DAY / 2))
     table.leave_out(~kept, f"{OUTSIDE}{', in UTC' if near else ''}", warn=near)
     if not end:
         table.note("Observation ends with the last failure.", end="if it went on")
     if span == "day" and not table.options.period:
         span = _period(table, times, last - origin)
-    times = times[kept]
+    times = (times[kept] - origin) / clock.scale
     labels = clock.labels(origin, span)
-    if span:
-        edges = np.append(origin, clock.edges(origin, last, span))
-        table.note(f"Each row is one bug, placed by {table.clock} and counted by {span}.")
-        if not clock.yearless and "resolved" in described.attrs["columns"]:
-            labels["fixes"] = np.histogram(described.resolved_time[times.index], edges)[0]
-        counts = np.histogram(times, edges)[0]
-        data = Failures.from_counts((edges[1:] - origin) / clock.scale, counts, **labels)
-    else:
-        data = Failures.from_times(
-            (times - origin) / clock.scale, (last - origin) / clock.scale, **labels
-        )
-    if not listed:
-        return data
-    for name in "time", "resolved_time":
-        described[name] = (described[name] - middle - origin) / clock.scale
-    uncounted = described[unmarked | ~(described.time >= 0)].reset_index(drop=True)
-    return replace(
-        data,
-        bugs=described.loc[times.index].reset_index(drop=True),
-        uncounted=None if uncounted.empty else uncounted,
-        latest=(latest - origin) / DAY if dated and not end else None,
-    )
+    if listed:
+        for name in "time", "resolved_time":
+            described[name] = (described[name] - middle - origin) / clock.scale
+        uncounted = described[unmarked | ~(described.time >= 0)].reset_index(drop=True)
+        labels["uncounted"] = None if uncounted.empty else uncounted
+        labels["bugs"] = counted = described.loc[times.index].reset_index(drop=True)
+        if dated and not end:
+            labels["latest"] = (latest - origin) / DAY
+    if not span:
+        return Failures.from_times(times, (last - origin) / clock.scale, **labels)
+    table.note(f"Each row is one bug, placed by {table.clock} and counted by {span}.")
+    edges = np.append(0, clock.edges(origin, last, span) - origin) / clock.scale
+    if not clock.yearless and "resolved" in described.attrs["columns"]:
+        labels["fixes"] = np.histogram(counted.resolved_time, edges)[0]
+    return Failures.from_counts(edges[1:], np.histogram(times, edges)[0], **labels)
 
 
 def _period(table: Table, times: pd.Series, length: float) -> str:
@@ -238,20 +227,21 @@ def _until_today(clock: Clock, end: float, failing: pd.Series) -> float:
     Times that are in doubt already, or that hold failures and are trusted, stay as they are.
     """
     table = clock.table
-    ahead = failing >= clock.today
-    doubted = of_kind(table.warnings, odd_times.DOUBT)
-    if end <= clock.today or doubted or (ahead.any() and table.options.trust_times):
+    if end <= clock.today or of_kind(table.warnings, odd_times.DOUBT):
         return end
-    if ahead.any():
+    ahead = failing >= clock.today
+    if not ahead.any():
+        table.warn(
+            "Observation ends today: later periods have not happened, and this one is not over.",
+            "future",
+        )
+    elif table.options.trust_times:
+        return end
+    else:
         table.warnings.append(
             odd_times.advice(
                 f"Failures are dated after today, and left out, in {table.rows(ahead)}",
                 serious=True,
             )
-        )
-    else:
-        table.warn(
-            "Observation ends today: later periods have not happened, and this one is not over.",
-            "future",
         )
     return clock.today

@@ -26,11 +26,11 @@ def read_counts(table: Table, times: pd.Series) -> pd.Series:
     # A formula for the total is often filled down into weeks to come.
     filled: Any = rises(_added(running).ffill()) > 0 if running else False
     for column in counted or running:
-        filled = filled | ~column.says("missing")
+        filled |= ~column.says("missing")
     if not any(filled):
         raise DataError(f"{series(counted + running)} holds no numbers")
     table.leave_out(
-        ~filled.iloc[::-1].cummax(),
+        ~filled[::-1].cummax(),
         "as not filled in yet (write 0 for a period that passed without failures)",
         warn=True,
     )
@@ -49,8 +49,9 @@ def read_counts(table: Table, times: pd.Series) -> pd.Series:
         table.warn(
             f"There is no running total in {table.rows(totals.isna())}: the next row covers it."
         )
-    _refuse_fall(running[0], totals.dropna(), failures=keys(counted))
-    steps = rises(totals.dropna()).reindex(totals.index)
+    known = totals.dropna()
+    _refuse_fall(running[0], known, failures=keys(counted))
+    steps = rises(known).reindex(totals.index)
     if counted and any(differ := abs(_added(counted) - steps) > 0):
         table.warn(
             f"The counts in {series(counted)} and the running totals in {series(running)} disagree "
@@ -106,32 +107,34 @@ def _choose(table: Table) -> tuple[list[Column], list[Column]]:
     held = {c: "totals" if any(map(c.sums, columns[:MOST_RIVALS])) else _held(c) for c in columns}
     running = [c for c in columns if held[c] == "totals"]
     counted = [c for c in columns if c not in running]
+    mixed = counted and running and not told
     if not (table.options.failures or table.summed):
         counted = _one(counted)
         running = _one(running)
         # "Bugs" beside "Cumulative critical bugs" may be anything.
-        if counted and running and not told:
+        if mixed:
             if not (running[0].is_plain or held[counted[0]] or running[0].sums(counted[0])):
                 raise _which(columns)
             return counted, running
         columns = (running or counted) if told == "totals" else (counted or running)
-    elif counted and running and not told:
+    elif mixed:
         raise DataError(f"{series(columns)} mix counts and running totals: name one kind")
     first = columns[0]
+    said = held[first]
     values = _added(columns).dropna()
-    if told == "counts" != held[first] and _climbs_steadily(values):
+    if told == "counts" != said and _climbs_steadily(values):
         table.warn(
             f"{series(columns)} rises like a running total of {values.max():,.0f} failures. Read "
             f"as counts, as asked, it adds up to {values.sum():,.0f}: check it."
         )
     # In a short column, the climb under a name such as "Total" may be chance.
-    if held[first] == "totals" and not (told or first.is_running):
+    if said == "totals" and not (told or first.is_running):
         table.note(
             f"{first} is taken for running totals.",
             warn=len(values) < 6 and not _sums_row(first, ""),
             holds={"counts": "if not"},
         )
-    kind = told or held[first] or _unnamed_kind(first, values)
+    kind = told or said or _unnamed_kind(first, values)
     return ([], columns) if kind == "totals" else (columns, [])
 
 
@@ -252,14 +255,15 @@ def check_repeats(table: Table, times: pd.Series, counts: pd.Series) -> None:
     if times.is_unique:
         return
     repeats = times.duplicated()
+    failing = repeats & (counts > 0)
     # A breakdown, say by component, repeats most periods; a slip repeats one or two.
     groups = table.of("text") if repeats.mean() > 0.25 else []
     # Rows that run through the same periods again may be another release.
     breakdown = groups and not any(c.is_period for c in groups)
-    if table.running or table.holds("counts") or breakdown or not counts[repeats].any():
+    if table.running or table.holds("counts") or breakdown or not failing.any():
         table.warn(f"Added to an earlier row for the same time: {table.rows(repeats)}.")
         return
-    at = (repeats & (counts > 0)).argmax()
+    at = failing.argmax()
     copies = table.frame.duplicated()
     exclude = {f"{c.key}!={c.sample[0]}": "to read one group alone" for c in groups[:1]}
     # Leaving a row out loses its failures, and joining a copy counts them twice.
@@ -269,7 +273,7 @@ def check_repeats(table: Table, times: pd.Series, counts: pd.Series) -> None:
     if table.clock.rank in (roles.TIMES, roles.EFFORT):
         holds["gaps"] = "if each row gives its own length of time"
     table.clock.refuse(
-        times.index[at],
+        failing,
         f"repeats {table.rows(times.index[at - 1])}: correct it",
         exclude=exclude,
         holds=holds,
@@ -354,9 +358,10 @@ def _fixes(table: Table, numbers: dict[Column, pd.Series], counts: pd.Series) ->
         if (fixes := numbers.get(column)) is None:
             continue
         steps = rises(fixes)
+        found = counts.sum()
         backlog = column.has("STILL_OPEN")
-        climbs = steps.min() >= 0 and fixes.max() <= counts.sum() and not column.has("EACH")
-        summed = table.running or fixes.sum() > counts.sum() or column.is_total
+        climbs = steps.min() >= 0 and fixes.max() <= found and not column.has("EACH")
+        summed = table.running or fixes.sum() > found or column.is_total
         if backlog:
             fixes = counts - steps
         elif column.is_running or (climbs and summed):
