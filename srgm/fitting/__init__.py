@@ -18,7 +18,6 @@ from srgm.models.curves import Model
 from .covariates import Stretched, columns
 from .objectives import Likelihood, Squares
 from .optimum import on_any_clock
-from .problem import Constraints
 from .result import Fit
 
 Method = Literal["ls", "ml"]
@@ -97,8 +96,17 @@ def fit(
             model = Stretched(model, data, names)
         if delay:
             model = Adapted(model, {FIX_RATE: _FIX_RATES}, sizes=[1 / data.end])
+        constraints = checked_bounds(model, bounds)
+        for name, given in by_parameter(model, fixed, "fixed", "150").items():
+            low, high = constraints.pop(name, (-math.inf, math.inf))
+            value = number(given, f"fixed[{name!r}]")
+            if math.isinf(value) or not low <= value <= high:
+                raise ValueError(
+                    f"{name} is fixed at {value:g}, but must be finite and within its bounds"
+                )
+            constraints[name] = value, value
         problem = Squares if method == "ls" else Likelihood
-        return Fit(on_any_clock(problem(data, model, _constraints(model, fixed, bounds))), again)
+        return Fit(on_any_clock(problem(data, model, constraints)), again)
 
 
 def check_arguments(data: Failures, method: str, delay: Delay = None) -> None:
@@ -112,20 +120,3 @@ def check_arguments(data: Failures, method: str, delay: Delay = None) -> None:
         raise ValueError(f"delay must be 'exponential' or None, not {delay!r}")
     if delay:
         Fixes(data)
-
-
-def _constraints(
-    model: Model, fixed: Mapping[str, float] | None, bounds: Bounds | None
-) -> Constraints:
-    """From the model's own bounds and the arguments of `fit`, which are checked."""
-    held = by_parameter(model, fixed, "fixed", "150")
-    ranges = checked_bounds(model, bounds)
-    for name, given in held.items():
-        low, high = ranges.pop(name, (-math.inf, math.inf))
-        value = number(given, f"fixed[{name!r}]")
-        if not math.isfinite(value):
-            raise ValueError(f"{name} can only be fixed at a finite value, not at {value}")
-        if not low <= value <= high:
-            raise ValueError(f"{name} is fixed at {value:g}, outside its bounds")
-        ranges[name] = value, value
-    return ranges

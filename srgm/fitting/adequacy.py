@@ -10,7 +10,7 @@ from srgm.failures import Failures
 
 from .bootstrap import COARSE, Replicates, refit
 from .dispersion import LEAST_VARIANCE, blocks, totals_at
-from .likelihood import resolution
+from .likelihood import quietly, resolution
 from .objectives import Likelihood
 from .optimum import Optimum, optimise
 
@@ -37,7 +37,7 @@ class Adequacy:
     sentence: str
 
 
-@np.errstate(all="ignore")
+@quietly
 def adequacy(optimum: Optimum, seed: int, replicates: int) -> Adequacy:
     """The test of the optimum's model, around its maximum-likelihood fit."""
     key = optimum.problem.model.key
@@ -64,12 +64,11 @@ def adequacy(optimum: Optimum, seed: int, replicates: int) -> Adequacy:
     # The smaller p-value decides, and the larger breaks ties.
     worse = p_values.min(axis=1) + p_values.max(axis=1) / (2 * len(counts))
     p_value = float(np.mean(worse <= worse[0]))
-    own = p_values.loc[0]
+    shape, scatter = own = p_values.loc[0]
     sentence = f"{key} could have made these data (p = {p_value:.2f}), which does not prove it."
     if p_value <= _LEVEL:
         found = " and ".join(own.index[own <= _LEVEL])
         sentence = f"{key} is unlikely to have made these data (p = {p_value:.3f}): {found}."
-    shape, scatter = own
     return Adequacy(p_value, shape, scatter, sentence)
 
 

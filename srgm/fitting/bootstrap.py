@@ -8,7 +8,7 @@ and they all descend in the same calls.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from srgm.parallel import parallel_map
 
 from .descent import descend
 from .dispersion import blocks
-from .likelihood import defects
+from .likelihood import defects, quietly
 from .optimum import NOISE, Optimum, optimise
 from .problem import Problem, batches
 from .search import scattered
@@ -61,11 +61,16 @@ class Replicates:
 
     def __post_init__(self) -> None:
         self.curve = curve = self.optimum.curve
-        self.data = data = self.optimum.problem.data
+        data = self.optimum.problem.data
         if fatal := defects(curve, data, fatal=True):
             raise DataError(f"no failures can be drawn from this fit. {' '.join(fatal)}")
         self.timed = data.kind == "times"
-        self.ends = blocks(curve, data, COARSE, COARSE)[0] if self.timed else data.time
+        self.end = data.end
+        self.ends = data.time
+        if self.timed:
+            self.ends = blocks(curve, data, COARSE, COARSE)[0]
+            t = np.union1d(data.end * GRID[1:], self.ends)
+            self._inverse = np.fmax.accumulate(np.nan_to_num(curve.mean(t))), t
         self._levels = np.append(0, curve.mean(self.ends))
         self._rises = np.diff(self._levels).clip(0)
         means = np.tile(self._rises, (max(self.count, _FEWEST), 1))
@@ -77,8 +82,8 @@ class Replicates:
     def __getitem__(self, row: int) -> Failures:
         if self.timed:
             times = self.times(row)
-            return Failures("times", times, np.ones(len(times), int), self.data.end)
-        drawn = Failures("counts", self.ends, self.counts[row], self.data.end)
+            return Failures("times", times, np.ones_like(times, int), self.end)
+        drawn = Failures("counts", self.ends, self.counts[row], self.end)
         random = np.random.default_rng([self.seed, 2, row])
         return with_fixes(self.curve, drawn, random, self.fix_ratio)
 
@@ -89,11 +94,6 @@ class Replicates:
         levels = self._levels[block] + shares * self._rises[block]
         return np.interp(np.sort(levels), *self._inverse)
 
-    @cached_property
-    def _inverse(self) -> tuple[Array, Array]:
-        t = np.union1d(self.data.end * GRID[1:], self.ends)
-        return np.fmax.accumulate(np.nan_to_num(self.curve.mean(t))), t
-
 
 def refit(replicates: Replicates) -> Array:
     """Each replicate's parameters, a row each; NaN where it has too few failures for a fit."""
@@ -103,7 +103,7 @@ def refit(replicates: Replicates) -> Array:
     # So do fixes, of which a batch holds none.
     spikes = problem.timed and (problem.model.spike or problem.step)
     if not (spikes or problem.coordinates.breaks or problem.fixes):
-        found = _together(problem.changed(exact=False, noise_limit=np.inf), replicates)
+        _fill_together(found, problem.changed(exact=False, noise_limit=np.inf), replicates)
     if left := np.flatnonzero(np.isnan(found[:, 0])).tolist():
         sets = [replicates[row] for row in left]
         found[left] = parallel_map(partial(_alone, problem), sets, "refits")
@@ -117,16 +117,15 @@ def _alone(problem: Problem, data: Failures) -> Array:
         return np.full(len(problem.model.parameters), np.nan)
 
 
-@np.errstate(all="ignore")
-def _together(problem: Problem, replicates: Replicates) -> Array:
-    """The parameters of the replicates; NaN for one that needs a search of its own."""
+@quietly
+def _fill_together(found: Array, problem: Problem, replicates: Replicates) -> None:
+    """Put each replicate's parameters in its row, unless it needs a search of its own."""
     ends = replicates.ends
     points_in = np.diff(problem.data.time.searchsorted(ends, "right"), prepend=0.0)
     counted = problem.on(ends, 1.0 * replicates.counts, points_in)
     truth = replicates.optimum.x
     starts = np.vstack([truth, *scattered(problem, _DENSER if truth.size == 1 else 1)])
     best = _search(counted.sketch(), starts[problem.sketch()(starts).loss.argsort()[:_FEWEST]])
-    found = []
     for rows in batches(np.arange(replicates.count), problem.data.time, _AT_ONCE):
         batch = counted.of_rows(rows)
         if replicates.timed:
@@ -137,17 +136,17 @@ def _together(problem: Problem, replicates: Replicates) -> Array:
         unfit = np.isinf(loss) | (replicates.counts[rows].sum(axis=1) <= len(problem.free))
         if not problem.model.accurate:
             unfit |= problem.noise(values) > NOISE
-        found.append(np.where(unfit[:, None], np.nan, np.hstack(values)))
-    return np.vstack(found)
+        found[rows[~unfit]] = np.hstack(values)[~unfit]
 
 
 def _padded(times: list[Array], end: float) -> tuple[Array, Array, Array]:
     """Times, counts and weights. Rows are filled up with the end of the data, which counts once."""
     sizes = np.c_[[*map(len, times)]]
     places = np.arange(sizes.max() + 1)
-    t = np.full((len(times), len(places)), end)
-    t[places < sizes] = np.concatenate(times)
-    return t, 1.0 * (places < sizes), 1.0 * (places <= sizes)
+    failed = places < sizes
+    t = np.full(failed.shape, end)
+    t[failed] = np.concatenate(times)
+    return t, 1.0 * failed, 1.0 * (places <= sizes)
 
 
 def _search(batch: Problem, starts: Array) -> Array:
@@ -181,7 +180,7 @@ def _search(batch: Problem, starts: Array) -> Array:
     hope: Any = _HOPEFUL
     for steps in _HEATS:
         lag = losses - lowest[rows]
-        far = np.abs(np.arcsinh(rivals) - np.arcsinh(best[rows])).max(axis=1) > _NEAR
+        far = abs(np.arcsinh(rivals) - np.arcsinh(best[rows])).max(axis=1) > _NEAR
         kept = (lag <= 0) | far & (lag < hope)
         rows = rows[kept]
         before = losses[kept]

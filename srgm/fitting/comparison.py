@@ -168,11 +168,11 @@ def held_out(
     times, observed = _last_part(data, holdout)
     found = parallel_map(partial(_predicted, data, times), entries.values(), "fits")
     table = pd.DataFrame({"observed": observed}, pd.Index(times, name="time"))
-    table.attrs["notes"] = {}
+    notes = table.attrs["notes"] = {}
     for name, (means, why) in zip(entries, found, strict=True):
         table[name] = means
         if why:
-            table.attrs["notes"][name] = why
+            notes[name] = why
     return table
 
 

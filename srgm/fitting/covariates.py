@@ -58,16 +58,13 @@ class Stretched(Adapted):
 
     def __init__(self, inner: Model, data: Failures, names: Sequence[str]) -> None:
         vars(self).update(clock(data, names))
-        for name, row in zip(names, self._table, strict=True):
+        axes = {}
+        for name, row in columns(data, names).items():
             if not np.ptp(row):
                 raise DataError(f"the covariate {name!r} never changes, so it can explain nothing")
-        sizes = 1 / self._table.std(axis=1)
-        reach = np.fmin(_FARTHEST, _LARGEST_EXPONENT / sizes / abs(self._table).max(axis=1))
-        axes = {
-            f"beta_{name}": Axis(0, _SPREAD, -far, far)
-            for name, far in zip(names, np.arcsinh(reach), strict=True)
-        }
-        super().__init__(inner, axes, sizes=sizes)
+            far = np.arcsinh(min(_FARTHEST, _LARGEST_EXPONENT * row.std() / abs(row).max()))
+            axes[f"beta_{name}"] = Axis(0, _SPREAD, -far, far)
+        super().__init__(inner, axes, sizes=1 / self._table.std(axis=1))
         self.covariates = tuple(names)
         self.signed += tuple(axes)
         self.label += f" with {' and '.join(names)}"
@@ -82,6 +79,6 @@ class Stretched(Adapted):
                 "where the data `longer` hold the planned values, or use srgm.forecast"
             )
         paces = np.exp(np.hstack(values[self._own :]) @ self._table)
-        starts = np.pad(np.cumsum(paces * np.diff(edges), axis=1), ((0, 0), (1, 0)))
+        starts = np.insert(paces * np.diff(edges), 0, 0, axis=1).cumsum(axis=1)
         i = edges[1:-1].searchsorted(t)  # the interval that each time lies in
         return starts[:, i] + (t - edges[i]) * paces[:, i], paces[:, i]

@@ -20,7 +20,7 @@ from srgm.models.calling import name_of
 from srgm.models.correction import Fixes
 from srgm.models.curves import Curve
 
-from .likelihood import log_likelihood
+from .likelihood import log_likelihood, quietly
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Terms:
 
     @cached_property
     def sae(self) -> Array:
-        return np.abs(self.r).sum(-1)
+        return abs(self.r).sum(-1)
 
     @cached_property
     def loglik_by_gaps(self) -> Array:
@@ -121,10 +121,6 @@ class Criterion:
 
 def _counting(name: str, k: Callable[[int], int]) -> Variant:
     return Variant(name, lambda ours, x: ours(replace(x, k=k(x.k))))
-
-
-def _squared_correlation(_: Function, x: Terms) -> Any:
-    return (x.m @ (x.y - x.y.mean()) / x.n) ** 2 / x.m.var(-1) / x.y.var()
 
 
 def _over_curve(x: Terms) -> Any:
@@ -230,7 +226,13 @@ CRITERIA: Mapping[str, Criterion] = {
     "R2": Criterion(
         "1 − Σr²/Σ(y − ȳ)²", lambda x: x.r2, 4,
         "R squared, R square, Rsq, coefficient of determination", "sse",
-        [_PER_CENT, Variant("the squared correlation of m and y", _squared_correlation, "")],
+        [
+            _PER_CENT,
+            Variant(
+                "the squared correlation of m and y",
+                lambda _, x: (x.m @ (x.y - x.y.mean()) / x.n) ** 2 / x.m.var(-1) / x.y.var(), "",
+            ),
+        ],
         undefined=_NO_CHANGE, loss=np.negative,
     ),
     "adjusted R2": Criterion(
@@ -259,7 +261,7 @@ CRITERIA: Mapping[str, Criterion] = {
         "Bayesian information criterion", "loglik",
         [*_OFF_BY_ONE, _BY_SQUARES], basis="likelihood", undefined="There are no failures.",
     ),
-    "holdout_MAE": Criterion("", lambda x: np.abs(np.diff(x.r)).mean(-1), 1, basis="holdout"),
+    "holdout_MAE": Criterion("", lambda x: abs(np.diff(x.r)).mean(-1), 1, basis="holdout"),
     "holdout_SSE": Criterion(
         "", lambda x: np.sum(x.r[..., 1:] ** 2, -1), 0,
         "PreSSE, PSSE, predicted SSE, predictive SSE", basis="holdout",
@@ -339,6 +341,7 @@ class Criteria(dict[str, float]):
     reasons: dict[str, str]
 
 
+@quietly
 def criteria(
     curve: Curve,
     data: Failures,
@@ -392,8 +395,7 @@ def criteria(
         row = criterion(name)
         if row.basis == "holdout":
             raise ValueError(f"{name} needs a second fit: ask srgm.compare for it")
-        with np.errstate(all="ignore"):
-            value = own(curve, data) if row is _OWN else row.function(terms)
+        value = own(curve, data) if row is _OWN else row.function(terms)
         if np.ndim(value) or np.asarray(value).dtype.kind not in "biuf":
             raise TypeError(f"the criterion {name} must give one number, not {value!r:.40}")
         if terms.freedom < row.spare:

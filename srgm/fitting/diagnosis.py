@@ -22,7 +22,7 @@ from srgm.text import Note, listed
 from srgm.trend import assess_growth
 
 from .descent import least_squares
-from .likelihood import defects, resolution
+from .likelihood import defects, quietly, resolution
 from .optimum import NOISE, Optimum
 from .problem import Problem
 
@@ -87,7 +87,7 @@ class Neighbourhood(Transform):
 class Determination(Neighbourhood):
     """What the neighbourhood of one optimum shows. Each list holds names of parameters."""
 
-    @np.errstate(all="ignore")
+    @quietly
     def __init__(self, optimum: Optimum) -> None:
         self.optimum = optimum
         self.problem = problem = optimum.problem
@@ -119,7 +119,7 @@ class Determination(Neighbourhood):
                 self.limits[name] = f"{name} → " + ("0" if size < 0 else "-∞" if value < 0 else "∞")
 
     @cached_property
-    @np.errstate(all="ignore")
+    @quietly
     def reasons(self) -> dict[str, Note]:
         """Every parameter whose value is not to be quoted, and why, in the model's order."""
         ridge = self._on_ridge()
@@ -205,7 +205,7 @@ class Determination(Neighbourhood):
         if not self._to_walk:
             return []
         walked = np.isin(self.free, self._to_walk)
-        steps = np.kron(np.eye(len(walked))[walked], _WALKS)
+        steps = np.kron(np.diag(walked)[walked], _WALKS)
         # A ridge may open only far from the limit at which the search stopped.
         ordinary = np.where(walked, self.place(self.natural), self.origin)
         starts = np.r_[self.origin + steps, ordinary + steps].clip(*self.bounds)
@@ -244,16 +244,26 @@ def curve_notes(optimum: Optimum) -> Iterator[Note]:
         if optimum.noisy.x is optimum.x:
             outcome = "No accurate fit was found, so this one is not to be trusted."
         brief = f"The search was led by rounding noise in the formula. {outcome}"
-        advice = "Rewriting differences of nearly equal terms, as with expm1 and log1p, may help."
-        yield Note(f"{brief} {advice}", "noise", brief)
+        yield Note(
+            f"{brief} Rewriting differences of nearly equal terms, as with expm1 and log1p, may "
+            "help.",
+            "noise",
+            brief,
+        )
     if problem.step or (problem.timed and problem.coordinates.spike is not None):
         spikes = "The likelihood has no maximum, because the intensity can spike at one failure"
-        bounded = f"its steepness is bounded by the data's resolution, {resolution(data):.4g}"
-        yield Note(f"{spikes}: {bounded}.", "spike", f"{spikes}.")
+        yield Note(
+            f"{spikes}: its steepness is bounded by the data's resolution, {resolution(data):.4g}.",
+            "spike",
+            f"{spikes}.",
+        )
     if not (broken or model.covariates):
         for defect in defects(curve, replace(data, end=_AHEAD * data.end))[:1]:
-            brief = "Beyond the data, the curve falls, is negative or is not finite."
-            yield Note(f"Beyond the data, t{defect[1:]}", "defect_ahead", brief)
+            yield Note(
+                f"Beyond the data, t{defect[1:]}",
+                "defect_ahead",
+                "Beyond the data, the curve falls, is negative or is not finite.",
+            )
     if model.unit != 1:
         yield Note(
             f"The parameters are for t counted in steps of {model.unit:.10g}, the span of the "

@@ -23,13 +23,13 @@ _RANGE = 100  # and how far out it is sought
 
 def edge_of(problem: Problem, starts: Array) -> "Edge | None":
     """The problem in those coordinates, if some of the starts lie outside the domain."""
-    out = problem.undefined(problem.values(starts), _CLEARLY)
+    out = problem.undefined(starts, _CLEARLY)
     if not _ON_EDGE < out.mean() < 1:
         return None
     nearest = min(starts[out], key=np.linalg.norm)
     try:
         with np.errstate(over="raise"):
-            problem.undefined(problem.values(nearest[None]))
+            problem.undefined(nearest[None])
     except FloatingPointError:  # the domain goes on, and only floating point ends there
         return None
     return Edge(problem, starts, out)
@@ -45,7 +45,7 @@ class Edge:
         bounds = problem.bounds.clip(-_RANGE, _RANGE)
         leaning = (starts[out].mean(axis=0) - starts.mean(axis=0)) / starts.std(axis=0)
         ends = np.where(leaning > 0, bounds, bounds[::-1])
-        crossed = [self._outside(np.where(mask, ends[1], starts)).mean() ** 4 for mask in masks]
+        crossed = [problem.undefined(np.where(mask, ends[1], starts)).mean() ** 4 for mask in masks]
         j = np.argmax(crossed * abs(leaning))
         self._mask = masks[j]
         self._inner, self._outer = ends[:, j]
@@ -66,10 +66,8 @@ class Edge:
         width = self._outer - self._inner
         trials = z.repeat(parts - 1, axis=0)
         while abs(width := width / parts) > _PRECISION:
-            trials[:, self._mask] = np.reshape(edge + width * np.arange(1, parts), (-1, 1))
-            edge += width * np.sum(~self._outside(trials).reshape(len(z), -1), 1, keepdims=True)
+            trials.T[self._mask] = np.ravel(edge + width * np.arange(1, parts))
+            inside = ~self._problem.undefined(trials).reshape(len(z), -1)
+            edge += width * inside.sum(1, keepdims=True)
         x = np.where(self._mask, edge - np.sign(width) * np.exp(z), z)
         return x.clip(*self._problem.bounds)
-
-    def _outside(self, x: Array) -> Any:
-        return self._problem.undefined(self._problem.values(x))

@@ -16,11 +16,13 @@ _FLAT = 1e-9  # a change by this share of the curve is mostly rounding
 ROUNDING = _FLAT / 10  # and a drop by this share is no fall
 _DOUBT = 4  # times a formula's estimated error: a wobble that says nothing about the curve
 
+quietly = np.errstate(all="ignore")  # decorates a function that expects overflow and NaN
+
 
 def resolution(data: Failures) -> float:
     """The shortest step on the data's clock: between two distinct times, or from 0 to the first."""
     steps = data.widths
-    return float(steps[steps > 0].min(initial=data.end))
+    return steps[steps > 0].min(initial=data.end)
 
 
 def failure_times(data: Failures) -> tuple[Array, Array]:
@@ -49,8 +51,8 @@ def expected(
     means = model.means(t, values)
     rises = means.copy()
     rises[:, 1:] -= means[:, :-1]
-    if exact is not False and (lost := exact & (np.abs(rises) < _FLAT * means)).any():
-        rows = np.flatnonzero(lost.any(axis=1))
+    if exact is not False and (lost := exact & (abs(rises) < _FLAT * means)).any():
+        rows = lost.any(axis=1)
         columns = np.flatnonzero(lost.any(axis=0))
         half = (t[columns] - t[columns - 1])[:, None] / 2
         nodes = t[columns, None] + half * (_NODES - 1)
@@ -71,7 +73,7 @@ def log_likelihoods(model: Any, values: Values, data: Failures) -> Array:
     )
 
 
-@np.errstate(all="ignore")
+@quietly
 def log_likelihood(curve: Curve, data: Failures) -> tuple[float, str]:
     """The log-likelihood and "", or NaN and the reason why there is none."""
     if fatal := defects(curve, data, fatal=True):
@@ -94,10 +96,10 @@ def checkpoints(data: Failures) -> Array:
 def falls(means: Array, share: float = ROUNDING) -> Any:
     """Whether each row of means falls or starts below 0, by more than a share of its last."""
     drops = np.fmax.accumulate(np.fmax(means, 0), axis=-1) - means
-    return (drops > share * np.abs(means[..., -1:])).any(axis=-1)
+    return (drops > share * abs(means[..., -1:])).any(axis=-1)
 
 
-@np.errstate(all="ignore")
+@quietly
 def defects(curve: Curve, data: Failures, fatal: bool = False) -> list[str]:
     """Where, between 0 and the end of the data, the curve is not finite, is negative or falls.
 
@@ -110,7 +112,7 @@ def defects(curve: Curve, data: Failures, fatal: bool = False) -> list[str]:
     mean = curve.mean(t)
     finite = np.isfinite(mean)
     errors = np.fmax.accumulate(curve.model.errors(t, curve.values)[0])
-    slack = _FLAT * np.abs(mean[finite]).max(initial=0) + _DOUBT * errors
+    slack = _FLAT * abs(mean[finite]).max(initial=0) + _DOUBT * errors
     falling = (np.fmax.accumulate(mean) - mean > slack) & (np.diff(mean, prepend=-np.inf) < 0)
     needed = t >= data.time.min(initial=data.end)
     found = [  # what is wrong, where it is, and where it would be fatal

@@ -45,9 +45,9 @@ class Squares(Problem):
         explained = both**2 / own if self.linear else 2 * both - own
         return _TENFOLD * np.log(np.maximum(np.vecdot(self.y, self.y) - explained, _EXACT))
 
-    def undefined(self, values: Values, share: float = ROUNDING) -> Any:
-        """Which curves lie outside the formula's domain: with no value at one end or the other."""
-        return np.isnan(self.model.means(self.t[[0, -1]], values)).any(axis=1)
+    def undefined(self, x: Array, share: float = ROUNDING) -> Any:
+        """Which points lie outside the formula's domain: with no value at one end or the other."""
+        return np.isnan(self.model.means(self.t[[0, -1]], self.values(x))).any(axis=1)
 
     def _loss(self, values: Values) -> tuple[Array, Array, Array]:
         """The fields of a `Score`."""
@@ -69,7 +69,7 @@ class Squares(Problem):
 
     def _noise(self, means: Array, errors: Array) -> Array:
         """The most that the error in each value could change the loss by."""
-        residuals = np.abs(means * self.roots - self.y)
+        residuals = abs(means * self.roots - self.y)
         errors = errors * self.roots
         squares = np.vecdot(residuals, residuals) + _NEGLIGIBLE * self.data.total**2
         return 2 * _TENFOLD * (residuals + errors) * errors / squares[:, None]
@@ -111,10 +111,10 @@ class Likelihood(Problem):
         losses = -np.log(np.maximum(np.diff(means, prepend=0.0) / last, _TINY)) @ self.y.T
         return losses if self.linear else losses + self.miscount(last / self.total)
 
-    def undefined(self, values: Values, share: float = ROUNDING) -> Any:
-        """Which curves have no value where they need one, or drop by more than this share."""
+    def undefined(self, x: Array, share: float = ROUNDING) -> Any:
+        """Which points' curves have no value where they need one, or drop by over this share."""
         later = self.data.end if self.watched is None else self.watched
-        means = self.model.means(np.append(self.t[0], later), values)
+        means = self.model.means(np.append(self.t[0], later), self.values(x))
         return np.isnan(means[:, 0] + means[:, -1]) | falls(means[:, 1:], share)
 
     def miscount(self, ratio: Array) -> Array:
@@ -154,7 +154,7 @@ class Likelihood(Problem):
     def _noise(self, means: Array, errors: Array) -> Array:
         # A smaller rise than 1e-9 of the curve comes from its intensity.
         rises = means if self.timed else np.maximum(np.diff(means, prepend=0.0), 1e-9 * means)
-        return np.where(self.y > 0, self.y * errors / np.abs(rises), 0)
+        return np.where(self.y > 0, self.y * errors / abs(rises), 0)
 
     def _pool(self, firsts: Any) -> None:
         self.y, middles = _pooled(firsts, self.y, self.t)

@@ -11,7 +11,7 @@ from srgm.failures import Array
 from srgm.models.adapted import Adapted
 from srgm.models.curves import Curve, Values
 
-from .likelihood import checkpoints, defects, resolution
+from .likelihood import checkpoints, defects, quietly, resolution
 from .objectives import STEEPEST, Likelihood
 from .problem import Problem
 from .search import minimise, moderate, padded, scattered
@@ -35,7 +35,8 @@ class Optimum:
 
     @cached_property
     def curve(self) -> Curve:
-        return _curve(self.problem, self.values)
+        model = self.problem.model
+        return Curve(model, dict(zip(model.parameters, np.ravel(self.values), strict=True)))
 
     @cached_property
     def by_likelihood(self) -> "Optimum":
@@ -46,15 +47,20 @@ class Optimum:
         return optimise(Likelihood(given.data, given.model, given.constraints))
 
 
-@np.errstate(all="ignore")
+@quietly
 def optimise(problem: Problem) -> Optimum:
     """The global optimum."""
     _check_size(problem)
     seeds = _seeds(problem)
-    found = _best(_unwatched(problem), seeds)
+    model = problem.model
+    searched = problem
+    # If no start's curve falls, the search need not look for that: its result is checked.
+    could_fall = problem.method == "ml" and not model.accurate
+    if could_fall and not problem.undefined(scattered(problem)[0][:_SAMPLE]).any():
+        searched = problem.changed(watched=None)
+    found = _best(searched, seeds, problem.thorough)
     found = replace(found, problem=problem.changed(model=found.problem.model))
     _check_found(found)
-    model = problem.model
     if model.scales.gains and problem.linear and np.isinf(problem.score(found.values).loss):
         # The power of the amplitude that a parameter needs is beyond floating point.
         return optimise(type(problem)(problem.data, model, problem.constraints, linear=False))
@@ -97,7 +103,7 @@ def _check_found(found: Optimum) -> None:
     """If the search found no usable curve at all, say why."""
     if np.isinf(found.loss):
         problem = found.problem
-        curve = _curve(problem, problem.values(scattered(problem)[0][:1]))
+        curve = replace(found, values=problem.values(scattered(problem)[0][:1])).curve
         reason = " ".join(defects(curve, problem.data))
         within = " within the constraints" if problem.constraints else ""
         raise DataError(
@@ -120,23 +126,15 @@ def _seeds(problem: Problem) -> list[Array]:
     return []
 
 
-def _unwatched(problem: Problem) -> Problem:
-    """If no start's curve falls, the search need not look for that: its result is checked."""
-    if problem.model.accurate or problem.method == "ls":
-        return problem
-    falls = problem.undefined(problem.values(scattered(problem)[0][:_SAMPLE])).any()
-    return problem if falls else problem.changed(watched=None)
-
-
-def _best(problem: Problem, seeds: list[Array], again: bool = False) -> Optimum:
-    """The result of a search. One made `again`, in slower arithmetic, need not be thorough."""
-    x, losses = minimise(problem, seeds, thorough=problem.thorough and not again)
+def _best(problem: Problem, seeds: list[Array], thorough: bool = False) -> Optimum:
+    """The result of a search. One made again, in slower arithmetic, need not be `thorough`."""
+    x, losses = minimise(problem, seeds, thorough=thorough)
     if np.isinf(losses[0]):
         x, losses = minimise(problem, seeds, _LAST_RESORT)
     model = problem.model
     if problem.thorough and not model.careful and problem(x[:1]).loss > losses[0] + NOISE:
         # The point won in a call that overflow had widened, and floating point alone loses it.
-        return _best(problem.changed(model=model.careful_twin), [*seeds, x], again=True)
+        return _best(problem.changed(model=model.careful_twin), [*seeds, x])
     x = moderate(problem, x[:1])
     return Optimum(problem, x, losses[0], problem.fitted(x))
 
@@ -150,13 +148,12 @@ def _guarded(found: Optimum, seeds: list[Array]) -> Optimum:
         guards["watched"] = checkpoints(problem.data)
     if problem.timed:
         step = resolution(problem.data)
-        if (problem.spikes(found.values, step) > STEEPEST).any():
-            error = problem.model.errors(problem.t, found.values)  # which may be all there is to it
-            if (problem.spikes(found.values, step, error) > STEEPEST).any():
-                guards["step"] = step
+        error = problem.model.errors(problem.t, found.values)  # which may be all there is to one
+        if (problem.spikes(found.values, step, error) > STEEPEST).any():
+            guards["step"] = step
     if not guards:
         return found
-    again = _best(problem.changed(**guards, noise_limit=np.inf), seeds)
+    again = _best(problem.changed(**guards, noise_limit=np.inf), seeds, problem.thorough)
     _check_found(again)
     return _accurate(again, seeds)
 
@@ -168,16 +165,11 @@ def _accurate(found: Optimum, seeds: list[Array]) -> Optimum:
     noise = problem.noise(found.values)
     further = [*seeds, found.x]
     if noise > _ROUGH and model.closed and not model.careful:
-        careful = problem.changed(model=model.careful_twin)
-        return _accurate(_best(careful, further, again=True), seeds)
+        return _accurate(_best(problem.changed(model=model.careful_twin), further), seeds)
     limited = problem.changed(noise_limit=NOISE)
     if not noise > NOISE:  # the limit, though it does not bind, says that noise may have mattered
         return replace(found, problem=limited) if noise > NOISE / 20 and model.closed else found
-    clean = _best(limited, further, again=True)
+    clean = _best(limited, further)
     if np.isinf(clean.loss):
         return replace(found, noisy=found)
     return replace(clean, noisy=found) if abs(clean.loss - found.loss) > 2 * NOISE else clean
-
-
-def _curve(problem: Problem, values: Values) -> Curve:
-    return Curve(problem.model, dict(zip(problem.model.parameters, np.ravel(values), strict=True)))

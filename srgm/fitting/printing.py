@@ -14,6 +14,7 @@ from srgm.failures import Array
 
 from .descent import least_squares
 from .diagnosis import Neighbourhood
+from .likelihood import quietly
 from .objectives import Squares
 from .result import Fit
 
@@ -27,7 +28,7 @@ _PATIENCE = 500  # steps along a bent ridge: where a descent is cut short is an 
 _STEP = 1e-5  # of a finite difference
 
 
-@np.errstate(all="ignore")
+@quietly
 def printable(fit: Fit) -> dict[str, str]:
     """Each estimate as text, with the fewest digits, from four up, that give the curve."""
     twin = _Twin(fit)

@@ -147,10 +147,12 @@ class Problem:
 
     def of_rows(self, rows: Any) -> Self:
         """The problem on some of its data sets."""
-        arrays = vars(self).keys() & {"t", "y", "roots"}
-        return self.changed(
-            **{n: v.take(rows, 0) for n in arrays if (v := vars(self)[n]).ndim == 2}
-        )
+        chosen = {
+            name: value.take(rows, 0)
+            for name, value in vars(self).items()
+            if name in ("t", "y", "roots") and value.ndim == 2
+        }
+        return self.changed(**chosen)
 
     def sketch(self, size: int = _SKETCH) -> Self:
         """The problem on a few dozen points that stand for the data, for the global search."""
@@ -176,7 +178,7 @@ class Problem:
         bounds = self.coordinates.bounds
         if self.timed and (spike := self.coordinates.spike) is not None:
             steepest = np.log(self.data.end / resolution(self.data))
-            bounds[1, spike] = np.clip(steepest, *bounds[:, spike])
+            bounds[1, spike] = steepest.clip(*bounds[:, spike])
         return bounds
 
     @cached_property

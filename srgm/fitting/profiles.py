@@ -50,6 +50,7 @@ class Profiles:
     def __init__(self, optimum: Optimum, near: Neighbourhood) -> None:
         self.optimum = optimum
         self.near = near
+        self.free = near.free
         self.curve = optimum.curve
         problem: Any = optimum.problem.sketch(_POOLED).changed(exact=True)
         self.problem = problem
@@ -73,10 +74,10 @@ class Profiles:
 
     def limits(self, name: str, cutoff: float) -> Array:
         """Those of a parameter: the end of its range where the data set none, NaN where hidden."""
-        j = self.near.free.index(name)
+        j = self.free.index(name)
         ladder = np.r_[self.near.origin[0, j] + _OF_PARAMETER, self.peaks.get(name, [])]
         *places, _ = self._limits(name, ladder.clip(*self.near.bounds[:, j]), cutoff)
-        values = self.near.values(np.outer(places, np.ones(len(self.near.free))))
+        values = self.near.values(np.outer(places, np.ones(len(self.free))))
         return np.sort(values[self.model.parameters.index(name)], axis=None)
 
     def interval(self, name: str, cutoff: float) -> tuple[float, float, float, str]:
@@ -108,7 +109,7 @@ class Profiles:
         low, high = self.problem.limits(name)
         if not (len(held) and all(np.isfinite(held) & (held == held.clip(low, high)))):
             raise ValueError(f"give values of {name} that are finite, and from {low:g} to {high:g}")
-        if name in self.near.free:
+        if name in self.free:
             return np.array([self._by_whole_fit(name, value) for value in held])
         if why := self._missing(name):
             raise ValueError(why)
@@ -158,7 +159,7 @@ class Profiles:
                     place = np.interp(cutoff**0.5, rises[bracket] ** 0.5, reached[bracket])
                     if ended := rises[i + 1] == np.inf:  # by the curves, and not by the data
                         # A built-in model's coordinates stop short of a parameter's limit.
-                        short = self.model.accurate and name in self.near.free
+                        short = self.model.accurate and name in self.free
                         place = open_end if short else reached[i + 1]
                     # Even a little rounding noise can stop a flat profile, as if the data did.
                     harmless = _STALLS if ended or abs(place - best) > _FAR else _SPOILT
@@ -234,7 +235,7 @@ class Profiles:
         for the count that it then misses. Any other is held by a penalty.
         """
         power: Any = self.problem.linear
-        if power and name in self.near.free:
+        if power and name in self.free:
             up, at = (self._place(name, self.problem.values(x, factor * by)) for by in (np.e, 1))
             power = up - at
         scale = gap * power / (power**2 + 1e-12)  # no scaling, where the power is 0
@@ -246,8 +247,8 @@ class Profiles:
         return miscount + term**2 / 2, scale * self.data.total**0.5 + term, gap
 
     def _place(self, name: str, values: Values) -> Array:
-        if name in self.near.free:
-            return self.near.place(values)[:, self.near.free.index(name)]
+        if name in self.free:
+            return self.near.place(values)[:, self.free.index(name)]
         return np.log(self._quantity(name, values))
 
     def _quantity(self, name: str, values: Values) -> Array:

@@ -21,7 +21,7 @@ from .covariates import clock
 from .criteria import Criteria, criteria
 from .diagnosis import Determination, curve_notes
 from .dispersion import Dispersion, dispersion
-from .likelihood import log_likelihood
+from .likelihood import log_likelihood, quietly
 from .optimum import Optimum
 from .profiles import QUANTITIES, Profiles
 
@@ -159,7 +159,7 @@ class Fit(Curve, Shown):
         table = pd.DataFrame(covariance(self._optimum) * np.outer(widths, widths), names, names)
         return table.drop(index=self.fixed, columns=self.fixed)
 
-    @np.errstate(all="ignore")
+    @quietly
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """A row per parameter: `estimate`, `std_error`, `lower`, `upper` and `note`.
 
@@ -202,7 +202,7 @@ class Fit(Curve, Shown):
         table.attrs.update(level=level, dispersion=self._scatter[""].beyond_chance)
         return table
 
-    @np.errstate(all="ignore")
+    @quietly
     def intervals(
         self, level: float = 0.95, quantities: Iterable[str] | str = QUANTITIES
     ) -> pd.DataFrame:
@@ -235,7 +235,7 @@ class Fit(Curve, Shown):
         table.attrs.update(level=level, dispersion=scatter.ratio, cutoff=cutoff)
         return table
 
-    @np.errstate(all="ignore")
+    @quietly
     def profile(self, quantity: str, values: ArrayLike) -> pd.Series:
         """Twice the drop in log-likelihood when one thing is held and all else is fitted again.
 

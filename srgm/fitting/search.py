@@ -66,7 +66,7 @@ def minimise(
     rough = problem.sketch()
     starts = scattered(rough, effort)
     kept = _count(problem, _DESCENTS) * effort
-    groups = [*((x, kept // (1 + i)) for i, x in enumerate(starts)), *((x, kept) for x in seeds)]
+    groups = [*zip(starts, (kept, kept // 2), strict=False), *((x, kept) for x in seeds)]
     x = np.vstack([promising(x, rough(x).loss, count) for x, count in groups])
     if thorough and k > 2:
         x = np.vstack([x, *_other_basins(rough, kept)])
@@ -115,7 +115,7 @@ def moderate(problem: Problem, x: Array) -> Array:
 
 def promising(starts: Array, losses: Array, count: int) -> Array:
     """The starts that rank high and have no better start close by."""
-    order = np.argsort(losses, stable=True)[: min(8 * count, 400)]  # each pair is compared
+    order = losses.argsort(stable=True)[: min(8 * count, 400)]  # each pair is compared
     scaled = starts[order] / (starts.std(axis=0) + _UNSEEN)
     squares = np.vecdot(scaled, scaled)
     distances = -2 * scaled @ scaled.T
@@ -137,7 +137,7 @@ def _minima(
 ) -> tuple[Array, Array]:
     """Descend, and give the best `count` different minima within `margin` of the lowest."""
     x, losses = descend(problem, starts, problem.bounds, *stage, race=True, thrifty=True, **options)
-    order = np.argsort(losses, stable=True)
+    order = losses.argsort(stable=True)
     ranked = losses[order]
     keep = np.append(True, (np.diff(ranked) > _SAME) & (ranked[1:] <= ranked[0] + margin))
     order = order[keep][:count]
@@ -169,7 +169,7 @@ def _sweep(problem: Problem, x: Array, axis: int) -> Array:
     """
     t = problem.t[problem.t > 0] / problem.data.end
     places = np.log(np.sort(np.r_[t * (1 - 1e-9), t * (1 + 1e-9), (t[1:] + t[:-1]) / 2]))
-    seeds = np.vstack([x, 0 * x])
+    seeds = [x, 0 * x]
     held = np.arange(x.size) == axis
     while True:
         stride = -(-len(places) // _SWEPT)
@@ -179,4 +179,4 @@ def _sweep(problem: Problem, x: Array, axis: int) -> Array:
             return best
         middle = places.searchsorted(best[0, axis])
         places = places[max(middle - 3 * stride, 0) : middle + 3 * stride]
-        seeds = best[:1]
+        seeds = [best[0]]
