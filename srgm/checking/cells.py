@@ -11,11 +11,10 @@ from pylatexenc.latex2text import LatexNodes2Text
 from srgm.text import GREEK
 
 _SPELT = {ord(letter): name for name, letter in GREEK.items()}
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
 GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"  # an argument in LaTeX, with braces two deep
 # Markup of HTML and Markdown, and what pylatexenc would leave as text. Each is replaced in turn.
 _MARKUP = {
-    rf"[{_RAISED}]+": r"^{\g<0>}",
+    "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+": r"^{\g<0>}",
     r"<sup>([^<]*)</sup>|\\textsuperscript\{([^{}]*)\}": r"^{\1\2}",
     r"\\(?:bar|overline)(?: R|\{ ?R ?\})": "R\u0304",  # the bar makes R² the adjusted one
     r"<br ?/?>|\\newline\b": " ",
@@ -54,8 +53,8 @@ def plain(cell: str) -> str:
     if re.search(r"[\\${]", text):
         with suppress(LookupError, AttributeError, TypeError, RecursionError):  # damaged LaTeX
             text = _TEX.latex_to_text(text)
-    text = unicodedata.normalize("NFKD", text.replace("ˆ", ""))
-    text = "".join(c for c in text if c != "\u0302" and unicodedata.category(c) != "Cf")
+    text = unicodedata.normalize("NFKD", text)
+    text = "".join(c for c in text if c not in "ˆ\u0302" and unicodedata.category(c) != "Cf")
     text = re.sub(r"(?<=[^\W\d]|\u0304) ?\^2(?!\d)", "²", text)
     return " ".join(unicodedata.normalize("NFC", text).split())
 
@@ -72,7 +71,7 @@ def number(text: str, decimal_comma: bool = False) -> str | None:
         digits = digits.replace(",", ".")
     elif re.match(r"[-+]?[1-9]\d{0,2}(,\d{3})+(?![\d,])", digits):
         digits = digits.replace(",", "")
-    form = re.fullmatch(r"[-+]?(\d{1,60}\.?\d{0,60}|\.\d{1,60})([eE][-+]?\d{1,3})?", digits, re.A)
+    form = re.fullmatch(r"(?a)[-+]?(\d{1,60}\.?\d{0,60}|\.\d{1,60})([eE][-+]?\d{1,3})?", digits)
     return digits.removesuffix(".") if form and abs(Decimal(digits).adjusted()) < 308 else None
 
 

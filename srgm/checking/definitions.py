@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 
 from srgm import Model, fit
 from srgm.failures import Array, Failures
-from srgm.fitting.criteria import CRITERIA, Function, Terms, definitions
+from srgm.fitting.criteria import CRITERIA, Criterion, Function, Terms, definitions
 from srgm.fitting.likelihood import log_likelihoods
 from srgm.text import listed
 
@@ -45,7 +45,7 @@ class Split:
                 if data.kind == "times"
                 else data.until(times[-1])
             )
-        self.methods = ["ls", "ml", "gaps"] if data.kind == "times" else ["ls", "ml"]
+        self.methods = list(METHODS) if data.kind == "times" else ["ls", "ml"]
         t, y = self.fitted.steps()
         self.points = {
             "fitted": (t, y),
@@ -61,9 +61,9 @@ class Curves:
 
     def __init__(self, model: Model, points: ArrayLike, split: Split) -> None:
         self.model = model
-        self.points = np.array(points, dtype=float)
+        self.points = np.array(points, float)
         self.split = split
-        self.values = list(self.points.T[:, :, None])
+        self.values = list(self.points.T[..., None])
         self.terms = cache(self._terms)
 
     def _terms(self, part: str = "fitted") -> Terms:
@@ -101,7 +101,7 @@ class BestFit(Curves):
         self.parameters: dict[str, float] = {}
         with suppress(ValueError):  # too few data, or bounds of the model's own
             self._fit = fit(data, model, by, bounds=dict.fromkeys(negative, (-np.inf, None)))  # type: ignore[arg-type]
-            self.parameters = dict(self._fit.parameters)
+            self.parameters = self._fit.parameters
         super().__init__(model, [[self.parameters.get(p, np.nan) for p in model.parameters]], split)
         self.method = method
         self.least = self.loss(method)[0]
@@ -131,26 +131,31 @@ class Definition:
     part: str  # the points that it scores: "fitted", those "from 0", or the "rest"
     extra: int = 0  # the parameters that one row counts beyond its model's
 
+    @property
+    def ours(self) -> Criterion:
+        """The criterion as we define it."""
+        return CRITERIA[self.criterion]
+
     def __call__(self, curves: Curves) -> Array:
         terms = curves.terms(self.part)
-        if CRITERIA[self.criterion].basis == "likelihood":
+        if self.ours.basis == "likelihood":
             terms = replace(terms, loglik=curves.loglik)
         return self.function(replace(terms, k=terms.k + self.extra) if self.extra else terms)
 
     def loss(self, value: float | str) -> float:
         """A value of the column, turned so that lower is better."""
         sign = -1 if "sign reversed" in self.variant else 1
-        return CRITERIA[self.criterion].loss(sign * float(value))
+        return self.ours.loss(sign * float(value))
 
     def counting(self, extra: int) -> "Definition":
         """With so many more parameters, which takes the place of a column's k + 1 or k − 1."""
-        ours = CRITERIA[self.criterion]
         if self.variant.endswith("in place of k"):
-            return replace(self, function=ours.function, variant="", extra=extra)
-        return replace(self, extra=extra) if ours.counts_parameters else self
+            return replace(self, function=self.ours.function, variant="", extra=extra)
+        return replace(self, extra=extra)
 
-    def sum_for(self, value: float, x: Terms) -> float:
-        """The sum, or the -ln L, at which the criterion comes nearest this value on `x`'s data."""
+    def sum_for(self, value: float, curves: Curves) -> float:
+        """The sum, or the -ln L, at which such curves come nearest this value of the criterion."""
+        x = curves.terms(self.part)
 
         def miss(u: float) -> float:
             total = np.sinh(u)
@@ -163,7 +168,7 @@ class Definition:
             return np.sinh(min(ends, key=lambda u: abs(miss(u))))
 
 
-def definitions_of(name: str, split: Split, predicts: bool = False) -> list[Definition]:
+def definitions_of(name: str, predicts: bool, split: Split) -> list[Definition]:
     """Each definition that a column of a criterion could follow on these data, with ours first."""
     part, data = ("rest", split.gaps) if predicts else ("fitted", split.fitted)
     found = [

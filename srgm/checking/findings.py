@@ -1,6 +1,6 @@
 """The findings of a check. findings.jinja puts them in neutral sentences, for a review."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -8,13 +8,12 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from srgm.fitting.criteria import CRITERIA
 from srgm.text import listed, many
 
 from .cells import number
 from .definitions import METHODS
 from .row import Definitions
-from .verdicts import UNKNOWN
+from .verdicts import UNKNOWN, least
 
 AT_BEST = "it is the value at the best fit"
 
@@ -57,7 +56,7 @@ def findings(entries: list[Entry], rows: list[dict], method: str, wins: list[dic
         return "; ".join(f"{names} of {listed(models)}" for names, models in alike.items())
 
     kinds = _grouped(entries, lambda e: "at best" if e.cause.startswith(AT_BEST) else e.status)
-    unchecked = _grouped(kinds.get("unchecked", []), lambda entry: entry.cause)
+    unchecked = _grouped(kinds["unchecked"], lambda entry: entry.cause)
     differences = []
     for row in rows:
         own = row["cells"].values()
@@ -68,7 +67,7 @@ def findings(entries: list[Entry], rows: list[dict], method: str, wins: list[dic
         kinds=kinds,
         unknown=_grouped(unchecked.pop(UNKNOWN, []), lambda entry: entry.quantity),
         differences=differences,
-        explained=_grouped(kinds.get("explained", []), lambda entry: entry.cause.split(";")[0]),
+        explained=_grouped(kinds["explained"], lambda entry: entry.cause.split(";")[0]),
         unchecked=unchecked,
         winners=_grouped(wins, lambda win: win["name"]),
         rows=rows,
@@ -108,34 +107,33 @@ def winners(entries: list[Entry], columns: Definitions, method: str) -> list[dic
     wins: list[dict[str, Any]] = []
     first: list[str] = []
     for heading, definition in columns.items():
-        cells = [entry for entry in entries if entry.heading == heading and number(entry.printed)]
-        printed = {cell: definition.loss(cell.printed) for cell in cells}
+        printed = {
+            cell: definition.loss(cell.printed)
+            for cell in entries
+            if cell.heading == heading and number(cell.printed)
+        }
         # Values that a fit cannot tell apart share a place.
-        text = CRITERIA[definition.criterion].text
-        refits = {cell: definition.loss(text(cell.refit)) for cell in cells if text(cell.refit)}
-        for winner in _least(printed) if cells[1:] else []:
+        text = definition.ours.text
+        refits = {cell: definition.loss(refit) for cell in printed if (refit := text(cell.refit))}
+        for winner in least(printed) if len(printed) > 1 else []:
             is_tested = winner.model in checked and winner in refits and len(refits) > 1
             wins.append(
                 {
                     "name": winner.model,
                     "criterion": winner.quantity,
-                    "leaders": [cell.model for cell in _least(refits)] if is_tested else [],
+                    "leaders": [cell.model for cell in least(refits)] if is_tested else [],
                     "rivals": [cell.model for cell in refits if cell is not winner],
-                    "left_out": [cell.model for cell in cells if cell not in refits],
+                    "left_out": [cell.model for cell in printed if cell not in refits],
                     "rests_on": [
                         cell.model
-                        for cell in cells
+                        for cell in printed
                         if cell.status == "differs"
                         and (cell is winner or definition.loss(cell.expected) < printed[winner])
                     ],
                 }
             )
         if not first and definition.rests_on.startswith("sse" if method == "ls" else "loglik"):
-            first = [cell.model for cell in _least(printed)]
-    counts = Counter(win["name"] for win in wins)
-    followed = {max(each, key=counts.__getitem__) for each in (first, [*first, *counts]) if each}
+            first = [cell.model for cell in least(printed)]
+    names = [win["name"] for win in wins]
+    followed = {max(each, key=names.count) for each in (first, first + names) if each}
     return [win for win in wins if win["name"] in followed]
-
-
-def _least(losses: dict[Entry, float]) -> list[Entry]:
-    return [cell for cell, loss in losses.items() if loss == min(losses.values())]

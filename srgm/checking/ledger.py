@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srgm import Failures
+from srgm import Failures, model
 from srgm.digits import determined
 from srgm.fitting import Method, check_arguments
 from srgm.fitting.criteria import CRITERIA
@@ -15,14 +15,23 @@ from srgm.text import GREEK
 from .definitions import METHODS, Definition, Split, definitions_of
 from .findings import AT_BEST, Entry, findings, winners
 from .names import Meaning, Names
-from .row import Definitions, Result, Row
+from .row import Result, Row
 from .table import Source, read_table
-from .verdicts import UNKNOWN, Outcome, Verdicts, distance, final_verdicts, judge
+from .verdicts import (
+    BEST,
+    EXACT,
+    ROUNDED,
+    UNKNOWN,
+    WRONG,
+    Verdicts,
+    distance,
+    final_verdicts,
+    judge,
+)
 
 _NO_NUMBER = "it is not printed as a plain number"
 CUT_OFF = "allowing for digits that were cut off, rounded twice or filled with zeros"
 _TWICE = "the model has more than one row, and this one may concern other data"
-_COARSE = "the estimates are printed too coarsely to test much"
 _NO_MODEL: dict[str, Any] = {
     "key": "", "parameters": [], "formula": "", "optimum": None, "gain": None, "refit": {},
     "undetermined": [], "coarse": False,
@@ -88,45 +97,50 @@ def check(
     printed = read_table(table, names)
     quantities = {heading: names.criterion(heading) for line in printed for heading in line.results}
     options = {
-        heading: definitions_of(quantity.criterion, split, quantity.predicts)
+        heading: definitions_of(*quantity, split)
         for heading, quantity in quantities.items()
         if quantity and (split.has_rest or not quantity.predicts)
     }
     ours = {heading: each[0] for heading, each in options.items()}
-    rows = {
-        n: Row(line, names.models(line.name)[0], split)
-        for n, line in enumerate(printed)
-        if len(names.models(line.name)) == 1
-    }
-    columns, verdicts = judge(rows.values(), options, split)
+    rows = [
+        Row(line, meant[0], split) if len(meant := names.models(line.name)) == 1 else None
+        for line in printed
+    ]
+    columns, verdicts = judge(list(filter(None, rows)), options, split)
+
+    def misfit(row: Row) -> int:
+        return distance(final_verdicts(row, ours | columns))
+
     entries: list[Entry] = []
     summaries = []
-    for n, line in enumerate(printed):
-        row = rows.get(n)
+    for line, row in zip(printed, rows, strict=True):
+        name = line.name
         found = verdicts[row] if row else {}
         failed = sum(not verdict.holds for verdict in found.values())
-        if row and failed and _has_rarer_meaning(row, ours | columns, names):
-            row = None
+        if row and failed:  # it may agree better with what some papers mean by its name
+            rarer = [Row(line, model(key), split) for key in names.rarer_meanings(name)]
+            if any(misfit(other) < misfit(row) for other in rarer if not other.doubt):
+                row = None
         if row and 2 * failed > len(found):
-            is_repeated = sum(each.name == line.name for each in printed) > 1
-            row.doubt = row.doubt or (_TWICE if is_repeated else names.doubt(line.name))
+            is_repeated = sum(each.name == name for each in printed) > 1
+            row.doubt = row.doubt or (_TWICE if is_repeated else names.doubt(name))
         own = {
-            heading: Entry(line.name, str(quantities[heading] or heading), text, heading)
+            heading: Entry(name, str(quantities[heading] or heading), text, heading)
             for heading, text in line.results.items()
             if text
         }
         for heading, entry in own.items():
             obstacle = _NO_NUMBER if heading in options else names.obstacle(heading)
-            entry.cause = obstacle if row else names.doubt(line.name)
+            entry.cause = obstacle if row else names.doubt(name)
         for result in found if row else ():
             _fill_in(own[result.heading], result, found, ours[result.heading])
         estimates = (f"{GREEK.get(p, p)}\xa0=\xa0{x}" if p else x for p, x in line.estimates)
         summaries.append(
             {
-                "name": line.name,
+                "name": name,
                 "estimates": ", ".join(estimates),
                 "cells": {heading: n for n, heading in enumerate(own, len(entries))},
-                "misspelt": names.is_misspelt(line.name),
+                "misspelt": names.is_misspelt(name),
                 **(_summary(row, found) if row else _NO_MODEL),
             }
         )
@@ -151,17 +165,6 @@ def check(
     return ledger
 
 
-def _has_rarer_meaning(row: Row, columns: Definitions, names: Names) -> bool:
-    """Whether the row agrees better with another model that its name stands for in some papers."""
-    models = names.rarer_meanings(row.printed.name)
-    others = (Row(row.printed, model, row.split) for model in models)
-    return any(
-        distance(final_verdicts(other, columns)) < distance(final_verdicts(row, columns))
-        for other in others
-        if not other.doubt
-    )
-
-
 def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) -> None:
     """Give the entry its values, status and cause. With a doubt about the row, nothing differs."""
     row = result.row
@@ -172,25 +175,25 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
     status = "unchecked"
     cause = verdict.cause
     if own.is_exact:
-        status, cause = "match", ""
+        status = "match"
+        cause = ""
     elif verdict.holds:
         status = "rounding"
         departures = [definition.variant] if definition.variant else []
         if definition.extra:
-            k = len(row.model.parameters)
-            departures.append(f"k = {k + definition.extra} in this row, not {k}")
+            departures.append(f"k = {row.k + definition.extra} in this row, not {row.k}")
         remarks = []
-        if verdict.outcome is Outcome.BEST and (fit := result.confirmation()):
+        if verdict.outcome == BEST and (fit := result.confirmation()):
             status = "match"
             remarks.append(f"{AT_BEST} by {METHODS[fit.method]}")
             if fit.negative():
                 best = fit
                 departures.append(f"a negative {fit.negative()}")
         elif not result.is_exact:
-            if row.is_cut_off(*(each for each in found if found[each].outcome <= Outcome.ROUNDED)):
+            if row.is_cut_off(*(each for each in found if found[each].outcome <= ROUNDED)):
                 remarks.append(CUT_OFF)
             if row.is_coarse:
-                remarks.append(_COARSE)
+                remarks.append("the estimates are printed too coarsely to test much")
         if departures:
             status = "explained"
             remarks.insert(0, f"computed with {' and '.join(departures)}")
@@ -204,7 +207,7 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
         cause = f"it is not defined at the printed estimates. {reason}"
     elif result.is_noisy():
         cause = "the model's function loses too many digits here to tell"
-    elif verdict.outcome is Outcome.WRONG:
+    elif verdict.outcome == WRONG:
         status = "differs"
         if result.is_telling and result.confirmation():
             cause += "; it is the best fit's value, so an estimate may be misprinted"
@@ -218,7 +221,7 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
 def _summary(row: Row, found: Verdicts) -> dict[str, Any]:
     """What the ledger's attrs keep of a model, as plain values that pandas can copy and compare."""
     optimum, gain = row.shortfall(r for r in found if not (r.is_exact or found[r].fails))
-    is_rounded = any(Outcome.EXACT < each.outcome < Outcome.WRONG for each in found.values())
+    is_rounded = any(EXACT < each.outcome < WRONG for each in found.values())
     return {
         "key": row.model.key,
         "parameters": list(row.model.parameters),

@@ -50,7 +50,7 @@ def grids(text: str) -> Iterator[Grid]:
     """The text cut into cells in each way that its markup allows."""
     if re.search(r"(?i)<t[dh][\s>]", text):
         for pattern, replacement in _HTML.items():
-            text = re.sub(pattern, replacement, text, flags=re.IGNORECASE | re.DOTALL)
+            text = re.sub(f"(?is){pattern}", replacement, text)
         with suppress(ValueError, IndexError):  # there is no table after all
             table, *_ = pd.read_html(
                 io.StringIO(f"<table>{text}</table>"),
@@ -77,7 +77,7 @@ def grids(text: str) -> Iterator[Grid]:
 
 def _latex(text: str) -> Grid:
     """The rows of each tabular, or of a body alone. A line break within a cell ends no row."""
-    text = re.split(_TABULAR, text, maxsplit=1)[-1]
+    *_, text = re.split(_TABULAR, text, maxsplit=1)
     text = re.sub(rf"(?s)\\end\{{tabular\S*\s*\\end\{{table.*?({_TABULAR}|$)", r"\\\\", text)
     spanning = rf"\\multicolumn\{{(\d\d?)\}}{GROUP}({GROUP})"
     text = re.sub(spanning, lambda found: "&".join([found[2]] * int(found[1])), text)
@@ -120,7 +120,8 @@ def sheets(path: Path) -> list[Grid]:
 
 
 def _as_shown(cell: Any) -> str:
+    value = cell.value
     shown = re.match(r"[#,]*0(?:\.(0+))?(E\+0+)?(?:$|[_;])", cell.number_format)
-    if shown and isinstance(cell.value, int | float):
-        return f"{cell.value:.{len(shown[1] or '')}{'e' if shown[2] else 'f'}}"
-    return "" if cell.value is None else str(cell.value)
+    if shown and isinstance(value, int | float):
+        return f"{value:.{len(shown[1] or '')}{'e' if shown[2] else 'f'}}"
+    return "" if value is None else str(value)

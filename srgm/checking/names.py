@@ -21,24 +21,22 @@ _LONGEST = 200  # characters in a name or a heading
 _LIKENESS = 0.88  # of a misspelt name to the right one: about one letter in nine may be wrong
 
 # A row's number before a name, and a citation or a footnote's mark after it.
-_DECORATION = re.compile(
+_DECORATION = (
     r"^(?:\(?\d{1,2}[.)]?|M(?:odel)? ?\d{1,2}[.:]) +(?=\D)"
     r"|(?: ?\[[\d ,–-]*\]| ?\((?:19|20)\d\d\w?\)| ?\^\w| ?[*∗†‡²]){1,3}$"
 )
-_CITATION = re.compile(r"et al|(19|20)\d\d|^M(odel)? ?\d+$")
-_IN_BRACKETS = re.compile(r"([^()]+?) ?\(([^()]+)\)(?i: model)?")
-_PREDICTION = re.compile(r"(?i)\b(predict\w*|pred|forecast\w*|test(ing)?|validation|hold-?out)\b")
+_CITATION = r"et al|(19|20)\d\d|^M(odel)? ?\d+$"
+_IN_BRACKETS = r"([^()]+?) ?\(([^()]+)\)(?i: model)?"
+_PREDICTION = r"(?i)\b(predict\w*|pred|forecast\w*|test(ing)?|validation|hold-?out)\b"
 # What a heading may say besides the criterion: its formula, its direction, and that it is of a fit.
-_ASIDE = re.compile(
-    r"(?i)[∑Σ=].*|[↑↓*†%]|\b(values?|score|lse|mle|(?<!of )fit(ting|ted)?|train(ing)?)\b"
-)
+_ASIDE = r"(?i)[∑Σ=].*|[↑↓*†%]|\b(values?|score|lse|mle|(?<!of )fit(ting|ted)?|train(ing)?)\b"
 
 
 class Quantity(NamedTuple):
     """What a heading stands for: a criterion, on the points that were fitted or on the rest."""
 
     criterion: str
-    predicts: bool = False
+    predicts: bool
 
     def __str__(self) -> str:
         """As the ledger gives it."""
@@ -51,8 +49,8 @@ class Names:
 
     def __init__(
         self,
-        models: Mapping[str, Meaning] | Iterable[Meaning] | Meaning | None = None,
-        criteria: Mapping[str, str] | None = None,
+        models: Mapping[str, Meaning] | Iterable[Meaning] | Meaning | None,
+        criteria: Mapping[str, str] | None,
     ) -> None:
         if not isinstance(models, Mapping):
             models = {each.key: each for each in map(_model, several(models))}
@@ -60,7 +58,7 @@ class Names:
         self._models = {_bare(plain(name)): model for name, model in given.items()} | given
         explained = {_bare(plain(str(h))): _quantity(of) for h, of in (criteria or {}).items()}
         if None in explained.values():
-            usable = ", ".join(name for name in CRITERIA if _quantity(name))
+            usable = ", ".join(filter(_quantity, CRITERIA))
             raise ValueError(f"{criteria} names no criterion that can be checked: take {usable}")
         self.criterion = cache(lambda heading: explained.get(_bare(heading)) or _quantity(heading))
         self.models = cache(self._candidates)
@@ -73,19 +71,19 @@ class Names:
         """Whether the name is only known as a near match."""
         return self.models(name) != self.models(name, exactly=True)
 
-    def rarer_meanings(self, name: str) -> list[Model]:
-        """What some papers mean by a name that is taken in its usual sense."""
+    def rarer_meanings(self, name: str) -> list[str]:
+        """The keys of what some papers mean by a name that is taken in its usual sense."""
         if self._is_certain(name):
             return []
-        keys = models.meanings(name) or models.meanings(_DECORATION.sub("", name))
-        return [models.model(key) for key in keys if key != self.models(name)[0].key]
+        keys = models.meanings(name) or models.meanings(re.sub(_DECORATION, "", name))
+        return [key for key in keys if key != self.models(name)[0].key]
 
     def doubt(self, name: str) -> str:
         """Why a name may not mean the model that it was taken for, and how to say what it means."""
         keys = [each.key for each in self.models(name)]
         if len(keys) != 1:
             problem = f"could mean {' or '.join(keys)}" if keys else "is no known model"
-        elif rarer := [each.key for each in self.rarer_meanings(name)]:
+        elif rarer := self.rarer_meanings(name):
             problem = f"usually means {keys[0]}, but some papers mean {' or '.join(rarer)}"
         elif self.is_misspelt(name) or (keys[0] in _SEVERAL_FORMS and not self._is_certain(name)):
             problem = f"may stand for another formula than that of {keys[0]}"
@@ -113,14 +111,17 @@ class Names:
     def _candidates(self, name: str, exactly: bool = False) -> tuple[Model, ...]:
         if len(name) > _LONGEST or "=" in name or is_number(name):
             return ()
-        short = _DECORATION.sub("", name).strip()
+        short = re.sub(_DECORATION, "", name).strip()
         for spelling in name, _bare(name), _bare(short):
             if spelling in self._models:
                 return (self._models[spelling],)
         found = _built_in(name) or _built_in(short)
-        if not found and (both := _IN_BRACKETS.fullmatch(short)):  # an abbreviation, or a source
+        # What stands in brackets is an abbreviation, or a source.
+        if not found and (both := re.fullmatch(_IN_BRACKETS, short)):
             meant = [
-                self.models(part, exactly) for part in both.groups() if not _CITATION.search(part)
+                self.models(part, exactly)
+                for part in both.groups()
+                if not re.search(_CITATION, part)
             ]
             found = tuple(each for some in meant[:1] for each in some if each in meant[-1])
         return found if found or exactly else _near_match(_bare(short))
@@ -129,11 +130,11 @@ class Names:
 def _quantity(heading: str) -> Quantity | None:
     if len(heading) > _LONGEST or ESTIMATE.match(heading):
         return None
-    whole = _ASIDE.sub("", heading.replace("R\u0304", "adjusted R"))
-    for predicts, text in enumerate([whole, _PREDICTION.sub("", whole)]):
-        parts = filter(str.strip, re.split(r"[()\[\]]", text))  # a name and its abbreviation
-        meant = set(map(known_name, parts))
-        name = known_name(re.sub(r"[()\[\]]", "", text)) or (len(meant) == 1 and meant.pop())
+    whole = re.sub(_ASIDE, "", heading.replace("R\u0304", "adjusted R"))
+    for predicts, text in enumerate([whole, re.sub(_PREDICTION, "", whole)]):
+        parts = re.split(r"[()\[\]]", text)  # a name and its abbreviation
+        meant = set(map(known_name, filter(str.strip, parts)))
+        name = known_name("".join(parts)) or (len(meant) == 1 and meant.pop())
         if name == "holdout_SSE":
             return Quantity("SSE", predicts=True)
         if name and CRITERIA[name].basis in ("totals", "totals" if predicts else "likelihood"):
@@ -143,8 +144,7 @@ def _quantity(heading: str) -> Quantity | None:
 
 def _bare(name: str) -> str:
     """Letters and digits alone, without the words that any model's name may have."""
-    text = name.replace("²", "2").casefold()
-    return re.sub(r"[\W_]|(?<=.)(model|srgm|srm|nhpp)", "", text)
+    return re.sub(r"[\W_]|(?<=.)(model|srgm|srm|nhpp)", "", name.replace("²", "2").casefold())
 
 
 # A name that `srgm.model` knows, for each way in which one is printed.
@@ -172,5 +172,4 @@ def _near_match(spelling: str) -> tuple[Model, ...]:
 
 
 def _model(meaning: Any) -> Model:
-    is_function = callable(meaning) and not isinstance(meaning, Model)
-    return Model(meaning) if is_function else models.model(meaning)
+    return Model(meaning) if callable(meaning) else models.model(meaning)

@@ -18,7 +18,7 @@ from .markup import Grid, of_frame
 from .names import Names
 
 # Words that head the names, the formulas or the estimates, not a column of numbers.
-LABEL = re.compile(
+LABEL = (
     r"(?i)(models?|srgms?|names?|no\.?|#|nhpp|(?:parameter|estimat|param|value)[\w.()]*"
     r"|\(?(?:lse|mle)(?:[’']?s)?\)?|of|the|and|methods?|criteri\w+|mvf|\(?m\(t\) ?\)?)"
 )
@@ -43,8 +43,8 @@ def grids(lines: list[str], names: Names) -> Iterator[Grid]:
     yield _records(lines, names)
     filled = list(filter(None, lines))
     if 3 * sum(map(is_number, filled)) >= len(filled):  # each cell is on a line of its own
-        named = (pair for pair in pairwise(filled) if all(map(names.models, pair)))
-        if any(not names.models(" ".join(pair)) for pair in named):  # two models, not a broken name
+        named = (" ".join(pair) for pair in pairwise(filled) if all(map(names.models, pair)))
+        if not all(map(names.models, named)):  # two models, not a broken name
             yield _by_columns(lines, list(filter(heads, lines)))
             raise DataError(
                 "each cell is on a line of its own, and the columns are broken up or of "
@@ -64,7 +64,7 @@ def _records(lines: list[str], names: Names) -> Grid:
     """A block for each model, with lines such as "Model name: exp" and "AIC: 723.8"."""
     rows: list[dict[str, str]] = []
     for before, line in pairwise(["", *lines]):
-        label, _, value = (part.strip() for part in re.sub(" ?= ?", ":", line).partition(":"))
+        label, _, value = map(str.strip, re.sub(" ?= ?", ":", line).partition(":"))
         if re.fullmatch("(?i)model( name)?", label) and value:
             rows.append({"Model": value, "Estimates": ""})
         elif rows and names.criterion(label):
@@ -80,7 +80,7 @@ def _by_columns(lines: list[str], headings: list[str]) -> Grid:
     """The table, if its columns come one after another and each is whole; else nothing."""
     # A cell of estimates goes on where its line ends in a comma or an equals sign.
     lines = re.sub(r"(?<=[,;=])\n", " ", "\n".join(lines)).split("\n")
-    cells = ("" if line in headings or LABEL.fullmatch(line) else line for line in lines)
+    cells = ("" if line in headings or re.fullmatch(LABEL, line) else line for line in lines)
     runs = groupby(cells, lambda cell: cell and ("=" in cell, bool(_VALUE.fullmatch(cell))))
     # A run of one line is a caption or a page's number.
     columns = [column for kind, run in runs if kind and (column := list(run))[1:]]
@@ -94,21 +94,22 @@ def _by_columns(lines: list[str], headings: list[str]) -> Grid:
 def _by_rows(header: str, lines: list[str], names: Names) -> Grid:
     columns = _headings(header, names)
     parts = [_parts(line, names) for line in _unbroken(lines, len(columns), names)]
-    widths = [len(values) for _, _, values in parts]
-    width = max(widths, key=lambda each: each * widths.count(each), default=0)
-    while len(columns) > width and not (names.criterion(columns[0]) or is_symbol(columns[0])):
+    widths = [len(part.values) for part in parts]
+    usual = max(widths, key=lambda each: each * widths.count(each))
+    while len(columns) > usual and not (names.criterion(columns[0]) or is_symbol(columns[0])):
         del columns[0]  # a word of the header for which the rows have no numbers
     spare = [each for each in columns if is_symbol(each) and not names.criterion(each)]
     grid = [["Model", "", *columns]]
-    results = len(columns) - len(spare)
+    width = len(columns)
+    results = width - len(spare)
     for name, estimates, values in parts:
-        if len(values) == len(columns) + 1 and not estimates and values[0].isdigit():
+        if len(values) == width + 1 and not estimates and values[0].isdigit():
             name = f"{name} {values.pop(0)}".strip()
         # Blanks leave no trace, so the model's parameters tell which columns its numbers are in.
         blank = [each for each in spare if symbol(each) not in names.parameters(name)]
-        if blank == spare and results < len(values) < len(columns):  # the model is unknown
+        if blank == spare and results < len(values) < width:  # the model is unknown
             values = values[-results:]
-        if len(values) == len(columns) - len(blank):
+        if len(values) == width - len(blank):
             values = ["" if each in blank else values.pop(0) for each in columns]
         if name == header:
             grid.append(grid[0])
@@ -176,7 +177,8 @@ def _headings(line: str, names: Names) -> list[str]:
     found = []
     while words:
         size = next((n for n in range(_LONGEST_HEADING, 1, -1) if is_one(words[:n])), 1)
-        found.append(" ".join(words[:size]))
+        heading = " ".join(words[:size])
+        if not re.fullmatch(LABEL, heading):
+            found.append(heading)
         del words[:size]
-    found = [each for each in found if not LABEL.fullmatch(each)]
     return found if any(map(names.criterion, found)) else []

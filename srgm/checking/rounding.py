@@ -4,7 +4,7 @@ They form a box. A place in it is a point of the unit cube, with a coordinate fo
 A printed number is kept as text, such as "0.138" or "1.2e-5".
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -62,27 +62,26 @@ class Box:
     """
 
     def __init__(self, hints: Curves, texts: Collection[str], lenient: bool) -> None:
-        self._low, self._high = low, high = np.array([limits(x, texts, lenient) for x in texts]).T
-        self._hints = hints
+        low, high = np.transpose([limits(x, texts, lenient) for x in texts])
         # A positive estimate moves by factors, and by ever larger ones on its way to 0.
         is_free = np.isin(hints.model.parameters, hints.model.signed) | (hints.points[0] < 0)
-        self._is_positive = (low > 0) | ~is_free
-        self._depth = np.log1p(np.fmin(np.log(high / low), _DEPTH))
-        self.extent = cache(self._extent)
+        is_positive = (low > 0) | ~is_free
+        depth = np.log1p(np.fmin(np.log(high / low), _DEPTH))
 
-        inside = np.clip(hints.points, low, high)
-        by_factors = np.log1p(np.log(high / np.abs(inside))) / self._depth
-        places = np.where(self._is_positive, by_factors, (high - inside) / (high - low))
+        def curves(places: Array) -> Curves:
+            by_factors = high * np.exp(-np.expm1(places * depth))
+            by_steps = high - places * (high - low)
+            return Curves(hints.model, np.where(is_positive, by_factors, by_steps), hints.split)
+
+        inside = hints.points.clip(low, high)
+        by_factors = np.log1p(np.log(high / abs(inside))) / depth
+        places = np.where(is_positive, by_factors, (high - inside) / (high - low))
         sample = np.random.default_rng(0).random((_SAMPLE, len(texts)))
         sample[:_CORNERS] = sample[:_CORNERS].round()
         self._places = np.vstack([np.fmin(places, 1), sample])
-        self.survey = self._curves(self._places)
-
-    def _curves(self, places: Array) -> Curves:
-        by_factors = self._high * np.exp(-np.expm1(places * self._depth))
-        by_steps = self._high - places * (self._high - self._low)
-        points = np.where(self._is_positive, by_factors, by_steps)
-        return Curves(self._hints.model, points, self._hints.split)
+        self._curves = curves
+        self.survey = curves(self._places)
+        self.extent = cache(self._extent)
 
     def _extent(self, function: Callable[[Curves], Array]) -> tuple[float, float]:
         """The least and the greatest value in the survey; infinite if one is not defined."""
@@ -95,7 +94,7 @@ class Box:
         margin = 2 * (most - least) + _LAST_BITS * abs(most)
         return target.high < least - margin or target.low > most + margin
 
-    def meets(self, groups: Sequence[set[Any]], starts: int, wide: bool = False) -> list[set[Any]]:
+    def meets(self, groups: list[set[Any]], starts: int, wide: bool = False) -> list[set[Any]]:
         """Those groups of targets for which one place was found that meets them all.
 
         A `wide` target gains 2% of what rounding can do to its value, or 1% of the value if that
@@ -104,39 +103,39 @@ class Box:
         # A set's order differs from run to run, and with it the last bits of a search.
         targets = sorted(set().union(*groups), key=lambda each: (each.low, str(each.function)))
         if not targets:
-            return list(groups)
+            return groups
         masks = np.array([[target in group for target in targets] for group in groups])
-        low, high, least, most = np.array(
+        low, high, least, most = np.transpose(
             [(each.low, each.high, *self.extent(each.function)) for each in targets]
-        ).T
+        )
         middle = (low + high) / 2
         size = np.fmax(high, -low)
         slack = np.fmin(0.02 * (most - least), 0.01 * size) if wide else 0
         half = np.arcsinh((high - middle + slack) / size) + _LAST_BITS
-        k = len(self._low)
+        k = len(self.survey.values)
 
         def misses(places: Array) -> Array:
             """Close to the middle of the range this is relative, and far from it a logarithm."""
             curves = self._curves(places)
-            values = np.array([target.function(curves) for target in targets]).T
+            values = np.transpose([target.function(curves) for target in targets])
             return np.fmax(np.fmin(np.arcsinh((values - middle) / size), _FAR), -_FAR)
 
         def residuals(x: Array) -> Array:
             """A row of x is a place, and then the mask of its group."""
             miss = misses(x[:, :k])
-            return x[:, k:] * (miss - np.clip(miss, -_AIM * half, _AIM * half)) / scale
+            return x[:, k:] * (miss - miss.clip(-_AIM * half, _AIM * half)) / scale
 
         known = misses(self._places)
         # A miss is measured by how far one must move in the box to mend it, whatever its unit.
-        scale = np.median(np.abs(known - known[0]), axis=0) + half
-        distances = masks @ (np.fmax(np.abs(known) - half, 0) / scale).T
+        scale = np.median(abs(known - known[0]), axis=0) + half
+        distances = masks @ (np.fmax(abs(known) - half, 0) / scale).T
         missed = distances.all(axis=1)
         if missed.any():
             distances[:, : starts // 3] = 0  # the hints, and some places that may be anywhere
-            chosen = np.argsort(distances[missed], kind="stable")[:, :starts].ravel()
+            chosen = distances[missed].argsort(kind="stable")[:, :starts].ravel()
             x = np.hstack([self._places[chosen], masks[missed].repeat(starts, axis=0)])
             x, _ = least_squares(residuals, x, np.outer([0, 1], np.ones(k)), _STEPS, _LEAST_GAIN)
-            met = (np.abs(misses(x[:, :k])) * x[:, k:] <= half).all(axis=1)
+            met = (abs(misses(x[:, :k])) * x[:, k:] <= half).all(axis=1)
             self._places = np.vstack([self._places, x[met, :k]])
             missed[missed] = ~met.reshape(-1, starts).any(axis=1)
         return list(compress(groups, ~missed))

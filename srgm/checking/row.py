@@ -1,6 +1,6 @@
 """One printed row set against the data: its estimates, its model's best fits, and its results."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, cached_property, partial
 from itertools import chain, combinations, permutations
 
@@ -44,6 +44,7 @@ class Row:
     def __init__(self, printed: PrintedRow, model: Model, split: Split) -> None:
         self.printed = printed
         self.model = model
+        self.k = len(model.parameters)
         self.split = split
         self.numbers = {heading: text for heading, text in printed.results.items() if number(text)}
         self.best = cache(partial(BestFit, model, split))
@@ -52,20 +53,20 @@ class Row:
         self.result = cache(partial(Result, self))
         self.doubt = _RAGGED if printed.ragged else ""
         named = [pair for pair in dict.fromkeys(printed.estimates) if pair[0]]
-        self.estimates = self._matched(named or printed.estimates.copy())
+        self.estimates = estimates = self._matched(named or printed.estimates)
         self.is_coarse = self.is_vast = False
-        if self.estimates:
-            self.curve = Curves(model, [self.estimates], split)
-            hints = Curves(model, [*self.curve.points, *self.optimum.points], split)
+        if estimates:
+            self.curve = Curves(model, [estimates], split)
+            hints = Curves(model, [estimates, *self.optimum.points], split)
             # The estimates that round to these, and those that print so if digits are cut off.
-            self.strict_box, self.box = (Box(hints, self.estimates, each) for each in (False, True))
+            self.strict_box, self.box = (Box(hints, estimates, each) for each in (False, True))
             # The digits that are not printed can change the squared error by a tenth.
             errors = self.strict_box.survey.loss("ls")
             self.is_coarse = not errors.max() <= 1.1 * errors.min()
             # They can make the curve five times as high, so that no search is thorough.
             heights = self.box.survey.terms().m[:, -1]
             self.is_vast = not heights.max() < 5 * heights.min()
-            values = dict(zip(model.parameters, self.curve.points[0], strict=True))
+            values = dict(zip(model.parameters, map(float, estimates), strict=True))
             self.computed = criteria(Curve(model, values, signed=values), split.fitted, _CHECKED)
             if negative := self.curve.negative():
                 self.doubt = f"{negative} is negative, which {model.key} does not expect"
@@ -103,15 +104,15 @@ class Row:
         strict = {Target(r.definition, *limits(r.printed, self.numbers.values())) for r in results}
         return not self.strict_box.meets([strict], _ROW_STARTS)
 
-    def _matched(self, pairs: list[tuple[str, str]]) -> list[str]:
+    def _matched(self, pairs: list[tuple[str, str]]) -> Sequence[str]:
         """The estimates in the order of the model's parameters; or none."""
         key = self.model.key
         own = list(map(symbol, self.model.parameters))
-        if len(pairs) == len(own) - 1 and key in LEFT_OUT:
-            pairs.append((LEFT_OUT[key], "1.0000000000"))
+        if len(pairs) == self.k - 1 and key in LEFT_OUT:
+            pairs = [*pairs, (LEFT_OUT[key], "1.0000000000")]
             self.doubt = f"{LEFT_OUT[key]} is not printed, and the row does not follow if it is 1"
         texts = [text for _, text in pairs]
-        is_whole = len(pairs) == len(own) and all(map(number, texts))
+        is_whole = len(pairs) == self.k and all(map(number, texts))
         for spell in str, str.casefold:
             given = {spell(name): text for name, text in pairs}
             if is_whole and sorted(given) == sorted(map(spell, own)):
@@ -121,11 +122,11 @@ class Row:
                 f"its estimates were read as {listed(map(' = '.join, pairs))}, but {key} takes "
                 f"numbers for {listed(own)}: mend them, or give a function that takes them"
             )
-        if is_whole and len(own) <= _MOST_UNNAMED:  # then in the order that fits the data best
+        if is_whole and self.k <= _MOST_UNNAMED:  # then in the order that fits the data best
             orders = list(permutations(texts))
             errors = Curves(self.model, orders, self.split).loss("ls")
-            if np.fmin.reduce(errors) < _PLAUSIBLE * self.optimum.loss("ls")[0]:
-                return list(orders[np.nanargmin(errors)])
+            if any(errors < _PLAUSIBLE * self.optimum.loss("ls")):
+                return orders[np.nanargmin(errors)]
         return []
 
     def optima(self, method: str) -> Iterator[BestFit]:
@@ -144,15 +145,16 @@ class Row:
         these results claim tells. The gain is a share of the squared error, or else in ln L.
         """
         best = self.optimum
+        least = best.least
         claims = [
             result.sums
             for result in results
-            if result.rests_on != "sae" and MINIMISED_BY.get(result.rests_on) == best.method
+            if result.rests_on != "sae" and result.method == best.method
         ]
         claimed, _ = max(claims, default=[np.nan] * 2)
-        target = Target(Curves.loss, best.least - abs(best.least), best.least + best.slack)
+        target = Target(Curves.loss, least - abs(least), least + best.slack)
         optimum = None
-        if np.isnan(best.least) or any(high < best.least - best.slack for _, high in claims):
+        if np.isnan(least) or any(high < least - best.slack for _, high in claims):
             pass  # a negative parameter may do better
         elif not self.estimates:
             optimum = bool(claimed <= target.high) if claims else None
@@ -160,12 +162,12 @@ class Row:
             optimum = True
         elif not (self.doubt or self.is_vast):
             optimum = False
-        before = self.curve.loss()[0] if self.estimates else best.least
+        before = self.curve.loss()[0] if self.estimates else least
         # Results tell more than rounded estimates, unless their few digits leave room for the
         # optimum where the estimates do not.
         if (claims and optimum) or claimed > target.high:
             before = claimed
-        return optimum, (before - best.least) / (before if best.method == "ls" else 1)
+        return optimum, (before - least) / (before if best.method == "ls" else 1)
 
 
 class Result(Target):
@@ -176,6 +178,7 @@ class Result(Target):
         self.heading = heading
         self.definition = definition
         self.rests_on = definition.rests_on
+        self.method = MINIMISED_BY.get(self.rests_on)  # which minimises that sum
         self.printed = text = row.numbers[heading]
         super().__init__(definition, *limits(text, row.numbers.values(), lenient=True))
         # Only the digits of its distance from a perfect fit tell anything: 0.9989 has two.
@@ -205,8 +208,9 @@ class Result(Target):
     @cached_property
     def sums(self) -> list[float]:
         """The range to which it confines the sum that it rests on."""
-        terms = self.row.optimum.terms(self.definition.part)
-        return sorted(self.definition.sum_for(end, terms) for end in (self.low, self.high))
+        return sorted(
+            self.definition.sum_for(end, self.row.optimum) for end in (self.low, self.high)
+        )
 
     @property
     def losses(self) -> list[float]:
@@ -217,7 +221,7 @@ class Result(Target):
 
     def clashes(self, other: "Result") -> bool:
         """Whether no curve can give both: MSE, R2 and more each confine the squared error."""
-        if not self.rests_on or MINIMISED_BY[self.rests_on] != MINIMISED_BY.get(other.rests_on):
+        if not self.method or self.method != other.method:
             return False
         is_alike = self.rests_on == other.rests_on
         lower, upper = sorted(each.sums if is_alike else each.losses for each in (self, other))
@@ -230,13 +234,14 @@ class Result(Target):
         So whatever a negative parameter gains, as much again is allowed.
         """
         row = self.row
-        if not (method := MINIMISED_BY.get(self.rests_on)):
+        if not (method := self.method):
             return False
         seen = row.box.survey if row.estimates else row.optimum
-        if (seen.loss(method) <= self.losses[1]).any():
+        if any(seen.loss(method) <= self.losses[1]):
             return False  # and a second fit is spared
         best = row.best(method)
-        gain = best.least - np.fmin.reduce([each.least for each in row.optima(method)])
+        # A fit that failed has NaN, which `min` passes over unless it comes first.
+        gain = best.least - min(each.least for each in row.optima(method))
         return self.losses[1] < best.least - 2 * gain - _BEYOND * best.slack
 
     def is_noisy(self) -> bool:
@@ -245,7 +250,7 @@ class Result(Target):
         if row.model.accurate or not row.estimates:
             return False
         terms = row.curve.terms()
-        noise = row.model.errors(terms.t, row.curve.values) / np.fmax(np.abs(terms.m), 1)
+        noise = row.model.errors(terms.t, row.curve.values) / np.fmax(abs(terms.m), 1)
         return any(
             abs(float(self.printed) - self.value) < _NOISE_REACH * noise[0] * abs(self.value)
         )

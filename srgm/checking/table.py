@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -22,11 +22,9 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _MOST_LOOSE = 8  # lines without results that can belong to a row
 # Code fences, R's prompts, and the caption of a second page.
 _WRAPPING = r"(?im)^(```|~~~).*|^#[>#] ?(?=.*[:\d$]|\s*\w+\s{2})|Table [\w.]+[ *(_]+cont\w*\W*?$"
-_NO_RESULT = re.compile(
-    r"(?i)|(s[lr]?\.? ?)?no\.?|#|index|models?|rank\w*|ref\w*\.?|year|notes?|unnamed.*"
-)
-_COUNT = re.compile(r"(?i)[knp]|df|.*param.*")
-_ESTIMATES = re.compile(r"(?i).*(param|estimat|lse|mle)|values?$")
+_NO_RESULT = r"(?i)|(s[lr]?\.? ?)?no\.?|#|index|models?|rank\w*|ref\w*\.?|year|notes?|unnamed.*"
+_COUNT = r"(?i)[knp]|df|.*param.*"
+_ESTIMATES = r"(?i).*(param|estimat|lse|mle)|values?$"
 _AFTER_NAME = rf"[ (,:]*(?:\S+ ?\(t\) ?=|{ESTIMATE.pattern})"  # a formula, or an estimate
 _BARE = rf"(?<![\w.]){NUMBER}"  # a number that is no part of a name
 
@@ -37,7 +35,7 @@ class PrintedRow(NamedTuple):
     name: str
     estimates: list[tuple[str, str]]  # the name is empty if none is printed
     results: dict[str, str]  # by the column's heading
-    ragged: bool = False  # it has more or fewer cells than the header
+    ragged: bool  # it has more or fewer cells than the header
 
 
 def read_table(table: Source, names: Names) -> list[PrintedRow]:
@@ -70,24 +68,27 @@ def _grids(text: str, names: Names) -> Iterator[Grid]:
     text = re.sub(_WRAPPING, "", re.sub(r"\r\n?", "\n", text))
     yield from markup.grids(text)
     if "</t" not in text.lower():
-        yield from plain_text.grids([line for (line,) in _plain(zip(text.splitlines()))], names)
+        lines = _plain([[line] for line in text.splitlines()])
+        yield from plain_text.grids([line for (line,) in lines], names)
 
 
-def _plain(grid: Iterable[Sequence[str]]) -> Grid:
-    rows = list(grid)
+def _plain(rows: Grid) -> Grid:
     _limit(sum(map(any, rows)), 1_000, "lines")
     _limit(sum(map(len, rows)), 20_000, "cells")
-    _limit(max((len("".join(row)) for row in rows), default=0), 20_000, "characters a line")
+    for row in rows:
+        _limit(len("".join(row)), 20_000, "characters a line")
     return [list(map(plain, row)) for row in rows]
 
 
 def _best(grids: Iterable[Grid], names: Names) -> list[PrintedRow]:
     """The first reading that is whole, or else the one that places most results."""
     readings = []
-    for rows in filter(None, (_rows(grid, names) for grid in grids)):
+    for grid in grids:
+        rows = _rows(grid, names)
         if rows[1:] and not any(row.ragged for row in rows):
             return rows
-        readings.append(rows)
+        if rows:
+            readings.append(rows)
     if not readings:
         raise DataError(
             "found no table: it needs a header that names a criterion, such as MSE or AIC, and "
@@ -98,7 +99,7 @@ def _best(grids: Iterable[Grid], names: Names) -> list[PrintedRow]:
 
 def _rows(grid: Grid, names: Names) -> list[PrintedRow]:
     """The table's rows, or none if no line of the grid is a header."""
-    grid = _plain(row for row in grid if re.search(r"\w", "".join(row)))
+    grid = _plain([row for row in grid if re.search(r"\w", "".join(row))])
 
     def criteria_in(row: list[str]) -> int:
         if len(row) < 2 or sum(map(is_number, row)) > 1:
@@ -171,11 +172,11 @@ def _lines(header: list[str], body: Grid, names: Names) -> list[PrintedRow]:
             elif role == "estimates" and "=" not in cell:  # its name may be in the cell before
                 estimates += [(left if is_symbol(left) else "", x) for x in re.findall(_BARE, cell)]
             estimates += ESTIMATE.findall(cell)
-        is_spanned = (name, results) == above
-        above = (name, results)
-        if is_spanned and estimates:  # the same cells again, beside further estimates
+        if estimates and (name, results) == above:  # spanning cells, beside further estimates
             name = ""
             results = {}
+        else:
+            above = name, results
         if name or estimates or any(map(number, results.values())):  # else units under headings
             estimates = [(symbol(each), number(text, comma) or text) for each, text in estimates]
             ragged = len(row) < len(header) or any(row[len(header) :])
@@ -200,11 +201,11 @@ def _roles(header: list[str], columns: Grid, names: Names) -> list[str]:
             return "name"
         if re.fullmatch(r"(?i)data ?(sets?)?|ds", heading) and len(set(cells)) > 1:
             raise DataError(f'the column "{heading}" names several data sets: give the rows of one')
-        if _COUNT.fullmatch(heading) and re.fullmatch(r"\d( \d)*", " ".join(cells)):
+        if re.fullmatch(_COUNT, heading) and re.fullmatch(r"\d( \d)*", " ".join(cells)):
             return ""  # it counts parameters, though some models have one called k, N or p
-        if _ESTIMATES.match(heading):
+        if re.match(_ESTIMATES, heading):
             return "estimates"
-        if _NO_RESULT.fullmatch(heading) or not is_numeric(cells):
+        if re.fullmatch(_NO_RESULT, heading) or not is_numeric(cells):
             return ""
         is_own = any(symbol(heading) in names.parameters(name) for name in named)
         return "parameter" if is_own or is_symbol(heading) else "result"
@@ -223,16 +224,14 @@ def _assembled(lines: list[PrintedRow], names: Names) -> list[PrintedRow]:
         """How much these lines look like one whole row. Of equals, the longer is better."""
         if not group:
             return 0
-        name, estimates = _joined(group)[:2]
+        name, estimates, *_ = _joined(group)
         given = [each for each, _ in estimates]
         own = names.parameters(name)
         right = len(set(given) & (own or set(given)))
         # A name counts most, then that it is known, then estimates that are the model's, once each.
-        score = 20 * bool(name) + 10 * bool(own) + right - 3 * (len(given) - right)
-        return score + len(group) / 100
-
-    def stands_alone(line: PrintedRow) -> bool:
-        return line.name[:1].isupper() or bool(names.models(line.name))
+        return (
+            20 * bool(name) + 10 * bool(own) + right - 3 * (len(given) - right) + len(group) / 100
+        )
 
     groups: list[list[PrintedRow]] = [[]]
     loose: list[PrintedRow] = []
@@ -246,7 +245,8 @@ def _assembled(lines: list[PrintedRow], names: Names) -> list[PrintedRow]:
             (above and above + loose[:i], below and loose[j:] + below)
             for i in range(len(loose), -1, -1)
             for j in range(i, len(loose) + 1)
-            if i == j or not above or stands_alone(loose[i])
+            # The first line that is left out of both rows must have a name that can stand alone.
+            if i == j or not above or loose[i].name[:1].isupper() or names.models(loose[i].name)
         ]
         groups += max(options, key=lambda pair: sum(map(merit, pair)))
         loose = []
@@ -255,8 +255,10 @@ def _assembled(lines: list[PrintedRow], names: Names) -> list[PrintedRow]:
 
 def _joined(group: list[PrintedRow]) -> PrintedRow:
     main = next(line for line in group if line.results)
-    name = " ".join(line.name for line in group if line.name)
-    return main._replace(name=name, estimates=[each for line in group for each in line.estimates])
+    return main._replace(
+        name=" ".join(line.name for line in group if line.name),
+        estimates=[each for line in group for each in line.estimates],
+    )
 
 
 def require_rows(table: Source, wanted: Iterable[str], criteria: dict[str, str]) -> None:

@@ -5,11 +5,9 @@ table that shows the data to be the author's. Agreement that chance could give s
 """
 
 from collections.abc import Collection, Iterable
-from enum import IntEnum
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from srgm.fitting.criteria import CRITERIA
 from srgm.text import listed
 
 from .definitions import Definition, Split
@@ -20,38 +18,34 @@ _LAST_STARTS = 96  # of the last search before an accusation
 
 _LOOSE = 0.5  # the share of a result's size that all rounding may span, if it is to be evidence
 _WEAK = 0.1  # what any result that agrees says for the data, where a telling one adds 1
-_COARSE = "the estimates are printed too coarsely to test it"
 UNKNOWN = "no known definition gives this column"
 BEYOND = "it is better than the best that the model can reach on these data"
-_NEAR = "estimates that round to the printed ones come close, but none was found that gives it"
 _APART = "no estimates that round to the printed ones give it together with the rest of its row"
 _FAR = "no estimates that round to the printed ones give it"
 
-
-class Outcome(IntEnum):
-    """From the strongest support for a result to the proof that it is wrong. Sums are compared."""
-
-    EXACT = 1  # it follows from the printed estimates
-    ROUNDED = 2  # from estimates that round to them
-    BEST = 4  # it is the value at the best fit
-    AGREES = 5  # with another result that rests on the same sum
-    UNTESTED = 6
-    UNSURE = 7  # it was not reproduced, but it may be right
-    WRONG = 8
+# The outcomes, from the strongest support for a result to the proof that it is wrong. Their sums
+# are compared.
+EXACT = 1  # it follows from the printed estimates
+ROUNDED = 2  # from estimates that round to them
+BEST = 4  # it is the value at the best fit
+AGREES = 5  # with another result that rests on the same sum
+UNTESTED = 6
+UNSURE = 7  # it was not reproduced, but it may be right
+WRONG = 8
 
 
 class Verdict(NamedTuple):
-    outcome: Outcome
+    outcome: int
     cause: str = ""
     excused: bool = False  # its failure says nothing against the definition of its column
 
     @property
     def holds(self) -> bool:
-        return self.outcome <= Outcome.BEST
+        return self.outcome <= BEST
 
     @property
     def fails(self) -> bool:
-        return self.outcome >= Outcome.UNSURE
+        return self.outcome >= UNSURE
 
 
 Verdicts = dict[Result, Verdict]  # in the order of the row
@@ -60,6 +54,11 @@ Verdicts = dict[Result, Verdict]  # in the order of the row
 def distance(found: Verdicts) -> int:
     """How far a row's results are from being borne out, to compare two readings of it."""
     return sum(verdict.outcome for verdict in found.values())
+
+
+def least(losses: dict[Any, float]) -> list[Any]:
+    """The keys that share the lowest loss."""
+    return [each for each, loss in losses.items() if loss == min(losses.values())]
 
 
 def verdicts(row: Row, columns: Definitions, thorough: bool = False) -> Verdicts:
@@ -87,27 +86,33 @@ def verdicts(row: Row, columns: Definitions, thorough: bool = False) -> Verdicts
 
     def verdict(result: Result) -> Verdict:
         if result in exact:
-            return Verdict(Outcome.EXACT)
+            return Verdict(EXACT)
         if row.estimates and result in kept:
-            return Verdict(Outcome.ROUNDED)
+            return Verdict(ROUNDED)
         if result in confirmed:
-            return Verdict(Outcome.BEST)
+            return Verdict(BEST)
         if against := headings({*filter(result.clashes, kept | exact | confirmed)}):
-            cause = f"it contradicts the row's {against}, whatever the estimates"
-            return Verdict(Outcome.WRONG, cause)
+            return Verdict(WRONG, f"it contradicts the row's {against}, whatever the estimates")
         if result in kept:
             peers = [each for each in kept if each.rests_on and each.rests_on == result.rests_on]
-            return Verdict(Outcome.AGREES if len(peers) > 1 else Outcome.UNTESTED)
+            return Verdict(AGREES if len(peers) > 1 else UNTESTED)
         if thorough and result.beats_the_best():
-            return Verdict(Outcome.WRONG, BEYOND)
+            return Verdict(WRONG, BEYOND)
         if row.is_vast and not is_pinned:
-            return Verdict(Outcome.UNSURE, _COARSE, excused=True)
+            return Verdict(
+                UNSURE, "the estimates are printed too coarsely to test it", excused=True
+            )
         if thorough and result in near and row.meets([{result, *possibly}], _LAST_STARTS, True):
-            return Verdict(Outcome.UNSURE, _NEAR)
+            return Verdict(
+                UNSURE,
+                "estimates that round to the printed ones come close, "
+                "but none was found that gives it",
+            )
         if result in possibly:
-            cause = f"one of {headings(possibly - kept)} is wrong, but nothing shows which"
-            return Verdict(Outcome.UNSURE, cause)
-        return Verdict(Outcome.WRONG, _APART if result in near else _FAR)
+            return Verdict(
+                UNSURE, f"one of {headings(possibly - kept)} is wrong, but nothing shows which"
+            )
+        return Verdict(WRONG, _APART if result in near else _FAR)
 
     def headings(some: set[Result]) -> str:
         return listed(result.heading for result in results if result in some)
@@ -133,26 +138,25 @@ def _largest_groups(row: Row, near: list[Result]) -> list[set[Result]]:
 def final_verdicts(row: Row, columns: Definitions) -> Verdicts:
     """The thorough verdicts, under another count of the parameters if that makes the row hold."""
     found = verdicts(row, columns, thorough=True)
-    counting = [r for r in found if CRITERIA[r.definition.criterion].counts_parameters]
+    counting = [r for r in found if r.definition.ours.counts_parameters]
     failing = [result for result in counting if not found[result].holds]
-    own = len(row.model.parameters)
     usual = (0, -1) if row.model.key in LEFT_OUT else (0,)  # counts that need no evidence
     # A lone result is weak evidence, so it may only have left parameters out of the count.
     # Several may have counted up to three more, as where a paper's form has some that cancel.
-    for extra in sorted(range(1 - own, 4 if failing[1:] else 1), key=abs) if failing else ():
-        changed = {heading: each.counting(extra) for heading, each in columns.items()}
-        recounted = [row.result(each.heading, changed[each.heading]) for each in counting]
+    for extra in sorted(range(1 - row.k, 4 if failing[1:] else 1), key=abs) if failing else ():
+        changed = {result.heading: result.definition.counting(extra) for result in counting}
+        recounted = row.results(changed)
         if recounted == counting or not all(result.is_near for result in recounted):
             continue
-        other = verdicts(row, changed, thorough=True)
+        other = verdicts(row, columns | changed, thorough=True)
         # Without estimates, a smaller count could excuse any result that is too good.
-        worst = Outcome.UNSURE if row.estimates or extra in usual else Outcome.AGREES
+        worst = UNSURE if row.estimates or extra in usual else AGREES
         if distance(other) >= distance(found) or any(other[r].outcome > worst for r in recounted):
             continue
         if failing[1:] or extra in usual:
             return other
-        cause = f"it could be right if k = {own + extra}, where the model has {own} parameters"
-        doubtful = {failing[0]: Verdict(Outcome.UNSURE, cause, excused=True)}
+        cause = f"it could be right if k = {row.k + extra}, where the model has {row.k} parameters"
+        doubtful = {failing[0]: Verdict(UNSURE, cause, excused=True)}
         return dict(zip(found, other.values(), strict=True)) | doubtful
     return found
 
@@ -177,10 +181,14 @@ def judge(
             result.row.doubt = result.row.doubt or "the table may rest on other data"
             if verdict.fails or result.definition.variant:
                 columns.pop(result.heading, None)
-    known = {h: each for h, each in columns.items() if _is_understood(h, each, cells)}
+    known = {
+        heading: each
+        for heading, each in columns.items()
+        if _is_understood(each, [(r, v) for r, v in cells if r.heading == heading])
+    }
     if unknown := {h: each[0] for h, each in options.items() if h not in known}:
         for row in rows:  # those columns must not speak against the others
-            unjudged = dict.fromkeys(row.results(unknown), Verdict(Outcome.UNSURE, UNKNOWN))
+            unjudged = dict.fromkeys(row.results(unknown), Verdict(UNSURE, UNKNOWN))
             found[row] = final_verdicts(row, known) | unjudged
     return known, found
 
@@ -197,11 +205,20 @@ def _chosen(rows: Collection[Row], options: dict[str, list[Definition]]) -> dict
         variants = {each.variant for each in columns.values() if each.variant}
         return len(variants) + sum(distance(verdicts(row, columns)) for row in some)
 
-    likely = {heading: _likely(heading, each, rows) for heading, each in options.items()}
+    def out_of_reach(columns: Definitions) -> int:
+        """How many results are out of reach, as far as can be seen without a search."""
+        return sum(
+            not (result.is_near if row.estimates else result.confirmation())
+            for row in rows
+            for result in row.results(columns)
+        )
+
+    likely = {
+        heading: least({each: out_of_reach({heading: each}) for each in possible})
+        for heading, possible in options.items()
+    }
     first = {heading: each[0] for heading, each in likely.items()}
-    hard = [
-        row for row in rows if Outcome.UNSURE in (v.outcome for v in verdicts(row, first).values())
-    ]
+    hard = [row for row in rows if UNSURE in (v.outcome for v in verdicts(row, first).values())]
     chosen: Definitions = {}
     # The columns with least doubt come first, and then each once more beside all the others.
     for heading in 2 * sorted(likely, key=lambda each: len(likely[each])):
@@ -214,19 +231,6 @@ def _chosen(rows: Collection[Row], options: dict[str, list[Definition]]) -> dict
     return chosen
 
 
-def _likely(heading: str, options: list[Definition], rows: Collection[Row]) -> list[Definition]:
-    """The definitions under which most of a column is within reach, as seen without a search."""
-    counts = {
-        each: sum(
-            result.is_near if row.estimates else bool(result.confirmation())
-            for row in rows
-            for result in row.results({heading: each})
-        )
-        for each in options
-    }
-    return [each for each in options if counts[each] == max(counts.values())]
-
-
 def _evidence(cells: Iterable[tuple[Result, Verdict]]) -> tuple[int, int, int, int]:
     """How many results agree, how many of those are telling, and how many fail or are untested.
 
@@ -236,14 +240,14 @@ def _evidence(cells: Iterable[tuple[Result, Verdict]]) -> tuple[int, int, int, i
     good = telling = bad = untested = 0
     for result, verdict in cells:
         span = result.high - result.low
-        if verdict.outcome is Outcome.ROUNDED:
-            least, most = result.row.box.extent(result.definition)
-            span += most - least
+        if verdict.outcome == ROUNDED:
+            low, high = result.row.box.extent(result.definition)
+            span += high - low
         if verdict.holds or result.confirmation():
             if span < _LOOSE * result.size:
                 good += 1
                 telling += result.is_telling
-        elif verdict.outcome is Outcome.AGREES:
+        elif verdict.outcome == AGREES:
             good += 1
         elif not (verdict.excused or result.definition.extra or result.row.doubt):
             bad += verdict.fails
@@ -251,15 +255,12 @@ def _evidence(cells: Iterable[tuple[Result, Verdict]]) -> tuple[int, int, int, i
     return good, telling, bad, untested
 
 
-def _is_understood(
-    heading: str, definition: Definition, cells: Iterable[tuple[Result, Verdict]]
-) -> bool:
+def _is_understood(definition: Definition, cells: list[tuple[Result, Verdict]]) -> bool:
     """Whether two results in three bear the definition out, or one in five if their digits tell.
 
     To call a result without estimates too good, it takes telling digits at the best fit: columns
     that only agree with each other may be on another scale.
     """
-    cells = [(result, verdict) for result, verdict in cells if result.heading == heading]
     good, telling, bad, untested = _evidence(cells)
     # Among several variants and several fits, one result may agree by chance.
     if telling > bool(definition.variant) and 4 * good >= bad:
