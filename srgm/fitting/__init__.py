@@ -5,10 +5,8 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Literal
 
-from srgm import models
+from srgm import DataError, Failures, models
 from srgm.arguments import failure_data, number
-from srgm.errors import DataError
-from srgm.failures import Failures
 from srgm.models.adapted import Adapted
 from srgm.models.bounds import Bounds, by_parameter, checked_bounds
 from srgm.models.coordinates import Axis

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from srgm.errors import DataError
-from srgm.failures import Failures
+from srgm import DataError, Failures
 
 from .bootstrap import COARSE, Replicates, refit
 from .dispersion import LEAST_VARIANCE, blocks, totals_at

@@ -108,7 +108,7 @@ def descend(
         damping = np.sqrt(np.vecdot(gradient, gradient)) / reach + _TINY
         reaches, regrowth = _NARROW_FAN if thrifty and terms.size > _CROWD else _FAN
         # From here the arrays go by curvature, start, step of the fan, and coordinate or term.
-        gains = -1 / (np.abs(sizes[:, :, None]) + damping[:, None, None] / reaches[:, None])
+        gains = -1 / (abs(sizes[:, :, None]) + damping[:, None, None] / reaches[:, None])
         trials = x[:, None] + np.zeros((*gains.shape[:3], 1))
         moved = trials[..., :k]
         slope = gradient[:, None]
@@ -183,7 +183,7 @@ def _leap(objective: Objective, x: Array, drift: Array, bounds: Array) -> Array:
     Steps crawl where a valley narrows as it bends, as it does when b grows and 1 - α shrinks with
     their product fixed. So the leading coordinate is moved on and held, and the others follow it.
     """
-    leading = np.abs(drift) == np.abs(drift).max(axis=1, keepdims=True)
+    leading = abs(drift) == abs(drift).max(axis=1, keepdims=True)
     far = np.vstack(x + leading * (_LEAPS * np.sign(drift) + _STRIDES * drift)).clip(*bounds)
     far, losses = descend(objective, far, bounds, _CRAWL, _CREEP, np.resize(leading, far.shape))
     best = losses.reshape(-1, len(x)).argmin(axis=0)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm.errors import DataError
+from srgm import DataError
 from srgm.failures import Array
 from srgm.models.curves import Values
 

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from srgm import DataError, Failures
 from srgm.arguments import chance, choose, failure_data, several, whole
-from srgm.errors import DataError
-from srgm.failures import Failures
 from srgm.models.curves import Curve
 from srgm.shown import Shown
 from srgm.text import Note

@@ -12,9 +12,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from srgm import arguments
+from srgm import DataError, arguments
 from srgm.datasets import by_name
-from srgm.errors import DataError
 from srgm.failures import Array, Failures
 from srgm.fitting import Method, check_arguments, fit
 from srgm.models import model as built_in

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm.errors import DataError
+from srgm import DataError
 from srgm.recounting import LATELY, by_effort_spent, has_effort, since
 
 POWER = 0.75  # twice the effort finds failures 2 ** POWER times as fast; chosen on the backtest

@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import toeplitz
 from scipy.optimize import isotonic_regression
 
-from srgm import arguments
-from srgm.errors import DataError
+from srgm import DataError, arguments
 from srgm.failures import Array, Failures
 from srgm.recounting import WEEK, select
 from srgm.text import Note, many

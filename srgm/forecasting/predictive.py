@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from srgm import arguments
-from srgm.errors import DataError
+from srgm import DataError, arguments
 from srgm.failures import Array, Failures
 from srgm.recounting import WEEK, bulk_filings, by_own_dates, has_effort
 from srgm.release import Costs

@@ -4,6 +4,7 @@ contents.toml lists the claims, and names for each the function here that checks
 whether the claim holds, and the evidence.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -100,6 +101,11 @@ def _listed(values: pd.Series) -> str:
     return ", ".join(f"{value:.1f}" for value in values)
 
 
+_CHECKS: dict[str, Callable[..., tuple[bool, str]]] = {
+    check.__name__: check for check in (placed, average, delayed, cheapest, ordered, shifted)
+}
+
+
 def check_claims(about: str) -> pd.DataFrame:
     """Test what the papers conclude, at their printed estimates and again after a refit.
 
@@ -131,7 +137,7 @@ def check_claims(about: str) -> pd.DataFrame:
             curve_of = cases[DATASET].curves.get
             rows["value"] = [tabulated(row, search, curve_of) for row in rows.itertuples()]
             found = rows.set_index("quantity")
-        verdicts = [globals()[claim.check](found, **claim.given) for claim in claims.itertuples()]
+        verdicts = [_CHECKS[claim.check](found, **claim.given) for claim in claims.itertuples()]
         claims[[estimates, f"{estimates}_evidence"]] = pd.DataFrame(verdicts)
     return claims.drop(columns=["check", "given"])
 

@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 
-from srgm import arguments
-from srgm.failures import Failures
+from srgm import Failures, arguments
 from srgm.forecasting import Backlog, Forecast, likely_range
 from srgm.text import of_kind, plot_text
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import chardet
 import clevercsv
 
-from srgm.errors import DataError
+from srgm import DataError
 
 from . import json_records
 from .grid import LIMITS, SPARE_ROWS, Grid, check

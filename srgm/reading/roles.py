@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from srgm.errors import DataError
+from srgm import DataError
 
 from .grid import NoData, series
 from .spellings import as_date, is_date, is_number, label
