@@ -30,7 +30,7 @@ _NARROWEST = 1e-9  # but within these limits
 _WIDEST = 1e-4
 _ONE_SIDED = 0.01  # times that, for a one-sided difference, whose error is of the first order
 # In a race, a start that trails stops unless a step gains this much, and a share of its lag:
-_CREEP = 1e-5
+_CREEP = 5e-5
 _EARLY_PACE = 1e-4  # at first a small one, since it may be crossing a plateau,
 _SETTLING = 15  # and after this many steps
 _LATE_PACE = 0.03  # a larger one.

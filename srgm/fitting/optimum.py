@@ -89,7 +89,7 @@ def on_any_clock(problem: Problem) -> Optimum:
 def _check_size(problem: Problem) -> None:
     data = problem.data
     k = len(problem.free)
-    points = np.count_nonzero(np.unique(data.time))
+    points = np.count_nonzero(data.widths)
     what = "intervals" if data.kind == "counts" else "distinct failure times"
     for have, need, noun in ((data.total, max(k, 1), "failures"), (points, k + 1, what)):
         if have < need:

@@ -22,6 +22,7 @@ _DESCENTS = (1, 2, 4, 7, 10)
 _SORTING = (6, 1e-3)
 _NARROWING = (40, 1e-5)
 _POLISHING = (150, 1e-8)
+_FEWEST_STEPS = 3  # Sorting needs these and one for each unit of effort: simple surfaces need few.
 _HOPEFUL = 30  # how far above the best a loss may be after sorting,
 _CLOSE = 3  # and after narrowing
 _SAME = 1e-4  # losses that count as one minimum
@@ -50,7 +51,7 @@ def scattered(problem: Problem, effort: int = 1) -> list[Array]:
 
 def padded(problem: Problem, x: Array) -> Array:
     """Points of the model's own coordinates, with 0 for each that the fit adds."""
-    return np.pad(x, ((0, 0), (0, problem.bounds.shape[1] - x.shape[1])))
+    return np.hstack([x, np.zeros((len(x), problem.bounds.shape[1] - x.shape[1]))])
 
 
 def minimise(
@@ -73,7 +74,8 @@ def minimise(
     effort *= space.effort
     # Newton's steps cost k² evaluations. In sorting, least squares does as well without them.
     newton = k <= 2 or problem.method == "ml"
-    x, losses = _minima(rough, x, _SORTING, effort * (k + 1), _HOPEFUL, newton=newton)
+    sorting = min(_FEWEST_STEPS + effort, _SORTING[0]), _SORTING[1]
+    x, losses = _minima(rough, x, sorting, effort * (k + 1), _HOPEFUL, newton=newton)
     if thorough and (edge := edge_of(rough, starts[0][: _STARTS[3]])):
         z = promising(edge.starts, edge(edge.starts).loss, _DESCENTS[3])
         z, lowest = _minima(edge, np.vstack([z, edge.beside(x[:3])]), _SORTING, 2, newton=False)
