@@ -77,6 +77,11 @@ def times(t: Any, data: Failures | None = None, length: bool = False) -> Array:
     return numbers
 
 
+def first_day(data: Failures) -> Any:
+    """The data's `start` if their clock counts days from it, as a dated file's does; else None."""
+    return data.start if data.unit.lower() in ("", "day", "days") else None
+
+
 def _on_clock(value: Any, data: Failures | None, length: bool) -> float:
     import pandas as pd  # only here, since it is slow to load
 

@@ -36,7 +36,7 @@ def _beats(score: pd.Series) -> Any:
 
 def places(score: pd.Series) -> pd.Series:
     """1 for the best by the criterion that `score` is named after. Ties share the better place."""
-    return 1 + _beats(score).sum(axis=0) + 0.0 * score  # and none for a score that is not finite
+    return 1 + _beats(score).sum(axis=0) + 0.0 * score  # 0 times inf or NaN is NaN: no place
 
 
 def rank(table: pd.DataFrame, criteria: Iterable[str] | str | None = None) -> pd.DataFrame:

@@ -225,7 +225,7 @@ class Fit(Curve, Shown):
         [99, 158]
         """
         names = several(quantities)
-        for name in names:
+        for name in names or [None]:
             choose(name, QUANTITIES, "quantity")
         scatter = self._scatter[""]
         cutoff = scatter.cutoff(chance(level, "level"), self._problem.coordinates.breaks)

@@ -417,8 +417,8 @@ def _doubts(data: Failures) -> Iterator[Note]:
     unit = data.unit.removesuffix("s") or "day"
     for day, extra, may_be_outbreak in bulk_filings(data):
         when = f"In {unit} {day + 1:.0f}"
-        if data.start and unit == "day":
-            when = "On {0.day} {0:%B %Y}".format(data.start + timedelta(day))
+        if start := arguments.first_day(data):
+            when = "On {0.day} {0:%B %Y}".format(start + timedelta(day))
         filed = f"{when}, {len(extra):,} more bugs were filed than usual."
         if may_be_outbreak:
             yield Note(

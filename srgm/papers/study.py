@@ -214,7 +214,7 @@ class Study:
         costs: Any = None,
     ) -> None:
         choose(estimates, ESTIMATES, "kind of estimates")
-        chance(level, "level")
+        self.level = chance(level, "level")
         self.costs = load_costs(costs, BASELINE_COSTS)
         models = self._default_models if models is None else load_models(models)
         datasets = self._default_data if datasets is None else datasets

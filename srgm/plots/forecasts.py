@@ -213,4 +213,4 @@ def _fan(ax: Axes, ahead: Forecast | Backlog, level: float, zero: float, base: i
 
 def _has_dates(data: Failures, last: float) -> Any:
     """Whether the clock counts days from a date, and `last` is well before dates end, in 9999."""
-    return data.start and data.unit in ("", "days") and data.start.year + last / 300 < 9999
+    return (start := arguments.first_day(data)) and start.year + last / 300 < 9999

@@ -128,6 +128,7 @@ def _time(clock: str, zone: str) -> tuple[float, float]:
 def day(text: str, unit: str = "") -> Day:
     """A date without its time of day. The unit "weeks" makes 2024-05 a week."""
     plain = text.lower() if PLAIN_DAY.fullmatch(text) else rewrite(fold(text[:LONGEST]), "dates")
+    # A span is rewritten as "first|ends|last". A single date gets two empty fields before it.
     *_, since, side, text = f"||{plain}".split("|")
     parts = ""
     numbers = []

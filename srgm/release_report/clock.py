@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from srgm import DataError, Failures
+from srgm import DataError, Failures, arguments
 from srgm.resources import facts
 
 _UNITS = facts("release_report/units.toml")
@@ -44,15 +44,15 @@ class Clock:
     def __init__(self, data: Failures) -> None:
         self.end = data.end
         self.unit = data.unit
-        self.start = data.start
+        self.start = arguments.first_day(data)
         self.period = data.period
         # The last moment that the file shows, which may be after its last bug. A date without a
         # time of day stands for the whole day.
         self.present = max(data.end, data.latest + (data.latest % 1 == 0) if data.latest else 0)
         self.step = data.end / len(data) if data.kind == "counts" else 0  # the usual interval
-        self.is_calendar = data.start or data.period  # every day counts, worked or not
+        self.is_calendar = self.start or data.period  # every day counts, worked or not
         # Whether a time is named by the interval that holds it, as "week 31 of testing".
-        self.is_numbered = not data.start and self.step == 1 and data.unit
+        self.is_numbered = not self.start and self.step == 1 and data.unit
 
     def size(self, length: tuple[float, str], what: str = "the length") -> float:
         """A length on this clock, or a DataError if its unit cannot be converted."""

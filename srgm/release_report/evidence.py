@@ -125,7 +125,7 @@ class Range(NamedTuple):
     upper: int
 
 
-@dataclass
+@dataclass(eq=False)
 class Evidence(Question):
     """A question put to some data. What takes a forecast is worked out when it is first used.
 

@@ -113,7 +113,7 @@ def chart(evidence: Evidence, title: str, ylabel: str = "") -> Iterator[tuple[Ax
         yield ax, zero
         finish(ax, xlabel, plot_text(ylabel) or ax.get_ylabel(), handlelength=2)
         size = evidence.clock.size((1, unit))
-        if size != 1 and size <= data.end and not data.start:
+        if size != 1 and size <= data.end and not evidence.clock.start:
             ax.xaxis.tick_top()
             ax.xaxis.set_label_position("top")
             ax.secondary_xaxis(

@@ -43,7 +43,7 @@ class Target(NamedTuple):
     per_effort: float | None = None
 
 
-@dataclass
+@dataclass(eq=False)
 class Question:
     """The options of a report, checked. `ask` makes it."""
 

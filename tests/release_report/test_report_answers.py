@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
@@ -359,3 +360,14 @@ def test_a_chart_has_the_unit_of_the_question_and_keeps_text_as_text(capsys):
     (below,) = ax.child_axes
     assert (below.get_xlabel(), below.get_xlim()) == ("Time (hours)", pytest.approx((0, 24)))
     assert ax.get_xlabel() == "Time (seconds)" and "image/png" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("unit", "last_day"), [("weeks", None), ("Day", date(2024, 1, 24))])
+def test_only_a_clock_of_days_is_turned_into_dates(unit, last_day):
+    data = srgm.Failures.from_counts(
+        WEEK + 1, FALLING.round(), unit=unit, start=datetime(2024, 1, 1)
+    )
+    evidence = evidence_of(data, target=1000)
+    assert summary_of(evidence)["release"]["date"] == (last_day and last_day.isoformat())
+    assert ("January" in answer(evidence).text) == bool(last_day)
+    assert (evidence.forecast.plot().get_xlabel() == "Date") == bool(last_day)
