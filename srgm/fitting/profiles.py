@@ -4,6 +4,7 @@ A limit is where the deviance crosses a cutoff. It is first bracketed on a wide 
 each searched from scattered starts, and the bracket is then narrowed.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,6 @@ class Profiles:
         self.optimum = optimum
         self.near = near
         self.free = near.free
-        self.curve = optimum.curve
         problem: Any = optimum.problem.sketch(_POOLED).changed(exact=True)
         self.problem = problem
         self.model = problem.model
@@ -67,7 +67,7 @@ class Profiles:
         self.seeds = optimum.x
         self.peaks = {}
         for name in sorted({*near.free} & {*self.model.scales.breaks}):
-            times = np.linspace(0, self.data.end / self.curve.parameters[name], _PEAKS)[1:]
+            times = np.linspace(0, self.data.end / optimum.curve.parameters[name], _PEAKS)[1:]
             self.peaks[name] = np.log(times) + self._place(name, optimum.values)
             x, deviances, _ = self._scan(name, self.peaks[name], optimum.x)
             self.seeds = np.r_[self.seeds, promising(x, deviances, _GOOD_PEAKS)]
@@ -100,7 +100,7 @@ class Profiles:
         if farthest < _FLAT:
             estimate = np.nan
             note += " A value 10,000 times what was seen fits as well as any: no estimate."
-        if name == "remaining" and estimate < 1e-14 * self.curve.total:  # all of it is rounding
+        if name == "remaining" and estimate < 1e-14 * self.optimum.curve.total:  # only rounding
             estimate = 0.0
         return estimate, lower, upper, note
 
@@ -126,10 +126,10 @@ class Profiles:
 
     def _missing(self, name: str) -> str:
         """Why the curve has no such quantity, if it has not."""
-        total = self.curve.total
-        if name == "intensity" or self.curve.mean(self.data.end) * (1 - 1e-6) <= total < np.inf:
+        curve = self.optimum.curve
+        if name == "intensity" or curve.mean(self.data.end) * (1 - 1e-6) <= curve.total < np.inf:
             return ""  # a total may lie a millionth lower, since it is extrapolated
-        why = "falls after the end of the data" if total < np.inf else "never levels off"
+        why = "falls after the end of the data" if curve.total < np.inf else "never levels off"
         return f"{self.model.key} has no total: it {why}."
 
     def _limits(self, name: str, ladder: Array, cutoff: float) -> tuple[float, float, float]:
@@ -167,7 +167,12 @@ class Profiles:
             return np.nan
 
         lower = crossing(ladder[first::-1], points[first::-1], -np.inf)
-        return lower, crossing(ladder[last:], points[last:], np.inf), deviances[-1]
+        upper = crossing(ladder[last:], points[last:], np.inf)
+        if np.isnan(lower + upper) and self.problem.thorough and not self.model.careful:
+            # What the noise of floating point hides, slower arithmetic may show.
+            again = Profiles(replace(self.optimum, problem=self.careful), self.near)
+            return again._limits(name, ladder, cutoff)
+        return lower, upper, deviances[-1]
 
     def _scan(
         self, name: str, places: Array, seeds: Array, fresh: bool = True

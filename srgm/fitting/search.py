@@ -29,6 +29,7 @@ _SAME = 1e-4  # losses that count as one minimum
 _UNSEEN = 1e-7  # a rise that no digit shows
 _UNSEEN_SHIFT = 1e-4  # and a shift of the curve, in about its standard errors
 _STOPS = 80  # at most, on the way back from a limit. Fewer lie half a unit apart.
+_BESIDE = 1e-3  # from a bound: a difference that three digits do not show
 _FINE = 1000  # groups of points in a sketch that is nearly as good as long data
 # For a formula that is not known:
 _BLIND = 40  # further starts for each coordinate, which all descend;
@@ -99,19 +100,21 @@ def moderate(problem: Problem, x: Array) -> Array:
     """The point, drawn back from any limit for as long as that costs nothing that can be seen.
 
     How far a descent runs towards a limit is an accident. Parameters near 1e-8 describe the same
-    curve as those near 1e-13, and survive being typed into the formula as printed.
+    curve as those near 1e-13, and survive being typed into the formula as printed. Whether it quite
+    reaches a bound where the loss is level is an accident too, so a point beside one is put on it.
     """
     for j, axis in enumerate(problem.coordinates.axes):
+        stops = [end for end in problem.bounds[:, j] if abs(end - x[0, j]) < _BESIDE]
         if abs(way := x[0, j] - axis.centre) > 3:  # a factor of 20, within which nothing is a limit
-            stops = np.arange(round(axis.centre), x[0, j], way / min(2 * abs(way), _STOPS))
-            trials = np.where(np.arange(x.size) == j, stops[:, None], x).clip(*problem.bounds)
-            for block in batches(trials, problem.t):
-                losses, terms, _ = problem(np.vstack([block, x]))
-                # Near a minimum the loss hardly feels a shift of the curve, but its terms do.
-                in_place = np.linalg.norm(terms[:-1] - terms[-1], axis=1) <= _UNSEEN_SHIFT
-                if (unseen := in_place & (losses[:-1] <= losses[-1] + _UNSEEN)).any():
-                    x = block[unseen][:1]
-                    break
+            stops[:0] = np.arange(round(axis.centre), x[0, j], way / min(2 * abs(way), _STOPS))
+        for block in batches(np.array(stops)[:, None], problem.t):
+            trials = np.where(np.arange(x.size) == j, block, x).clip(*problem.bounds)
+            losses, terms, _ = problem(np.vstack([trials, x]))
+            # Near a minimum the loss hardly feels a shift of the curve, but its terms do.
+            in_place = np.linalg.norm(terms[:-1] - terms[-1], axis=1) <= _UNSEEN_SHIFT
+            if (unseen := in_place & (losses[:-1] <= losses[-1] + _UNSEEN)).any():
+                x = trials[unseen][:1]
+                break
     return x
 
 

@@ -72,6 +72,16 @@ def test_a_direction_that_only_starts_flat_is_determined(bounds, undetermined):
     assert 0.02 < b["lower"] < 0.1 < 0.2 < b["upper"] < 1
 
 
+@pytest.mark.parametrize("method", ["ls", "ml"])
+@pytest.mark.parametrize("unit", [0.1, 1, 7, 24, 3600])
+def test_a_bound_at_which_the_loss_is_level_is_reached_on_any_clock(unit, method):
+    weekly = srgm.dataset("command_control")
+    data = srgm.Failures.from_counts(weekly.time * unit, weekly.counts)
+    fit = srgm.fit(data, srgm.Model(mixture), method, bounds={"p": (0, 1)})
+    assert fit.parameters["p"] == 1
+    assert [note.kind for note in fit.notes] == ["bound"]
+
+
 def test_a_ridge_with_no_limit_is_named():
     def late(t, a, b, c):
         return a * -np.expm1(-b * t - c * np.maximum(b * t - 8, 0))
