@@ -25,6 +25,7 @@ dependencies:
   - jinja2
   - joblib
   - jupyter_client
+  - jupyter_core
   - jupyterlab
   - lxml
   - mpmath

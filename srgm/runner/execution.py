@@ -10,12 +10,14 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import nbformat
 import papermill
+from jupyter_core.utils import ensure_event_loop
 from nbconvert.filters import strip_ansi
 from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 from nbformat import NotebookNode
@@ -77,7 +79,10 @@ def _run(
     variables = {"SRGM_NOTEBOOK_FOLDER": str(path.resolve().parent)}
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    with tempfile.TemporaryDirectory(prefix="srgm-", ignore_cleanup_errors=True) as name:
+    with (
+        tempfile.TemporaryDirectory(prefix="srgm-", ignore_cleanup_errors=True) as name,
+        closing(ensure_event_loop()),  # Jupyter would leave it open when this thread ends.
+    ):
         scratch = Path(name)
         out = scratch / "out"
         if collect and "out" in known:

@@ -1,3 +1,4 @@
+import gc
 import json
 import sys
 from pathlib import Path
@@ -54,6 +55,14 @@ def test_two_runs_give_the_same_bytes_and_a_rerun_keeps_its_parameters(tmp_path)
     assert [output.text for output in outputs] == ["2\n3\n"]
     assert run(first, second.parent, "-p", "b", "3") == 0
     assert second.read_bytes() == first.read_bytes()
+
+
+def test_a_run_leaves_nothing_open(tmp_path, recwarn):
+    gc.collect()
+    recwarn.clear()
+    assert run(notebook(tmp_path / "n.ipynb", "a = 1"), tmp_path / "out") == 0
+    gc.collect()
+    assert [str(w.message) for w in recwarn if w.category is ResourceWarning] == []
 
 
 def test_a_failure_shows_its_cell_in_a_few_lines(tmp_path, capsys):
