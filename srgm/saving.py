@@ -9,8 +9,8 @@ import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -73,37 +73,36 @@ def unused_name(path: Path) -> Path:
 
 def replace_files(out: Path, files: Files) -> None:
     """Write the files whatever is there. After a failure or an interruption, `out` is as it was."""
-    # The scratch folder is inside `out`, so that each move is a rename within one file system.
-    with _made(out), tempfile.TemporaryDirectory(prefix=".srgm-", dir=out) as scratch:
-        moves = []
-        for n, (name, content) in enumerate(files.items()):
-            new = Path(scratch, str(n))
-            new.write_bytes(content)
-            moves.append((new, out / name, new.with_suffix(".old")))
-        try:
-            for new, target, old in moves:
-                target.parent.mkdir(parents=True, exist_ok=True)
-                if target.is_file():
-                    target.replace(old)
-                new.replace(target)
-        except BaseException:
-            for new, target, old in moves:
-                if os.path.lexists(old):
-                    old.replace(target)
-                elif not new.exists():
-                    target.unlink()
-            raise
-
-
-@contextmanager
-def _made(out: Path) -> Iterator[None]:
-    """Make the folder. An error names it, since a full disk names no file or a scratch one."""
     try:
         out.mkdir(parents=True, exist_ok=True)
-        yield
-    except OSError as error:
+        # The scratch folder is inside `out`, so that each move is a rename within one file system.
+        with tempfile.TemporaryDirectory(prefix=".srgm-", dir=out) as scratch:
+            moves = []
+            for n, (name, content) in enumerate(files.items()):
+                new = Path(scratch, str(n))
+                new.write_bytes(content)
+                moves.append((new, out / name, new.with_suffix(".old")))
+            _move_all(moves)
+    except OSError as error:  # A full disk would name no file, or a scratch one.
         why = f"cannot make this folder, or write in it: {error.strerror}"
         raise OSError(error.errno, why, str(out)) from None
+
+
+def _move_all(moves: list[tuple[Path, Path, Path]]) -> None:
+    """Put each new file in its target's place and the old one aside, or else undo it all."""
+    try:
+        for new, target, old in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            if target.is_file():
+                target.replace(old)
+            new.replace(target)
+    except BaseException:
+        for new, target, old in moves:
+            if os.path.lexists(old):
+                old.replace(target)
+            elif not new.exists():
+                target.unlink()
+        raise
 
 
 def files_in(folder: Path) -> dict[str, bytes]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm import DataError
+from srgm.errors import DataError
 from srgm.failures import Array
 from srgm.models.curves import Values
 

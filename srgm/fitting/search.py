@@ -104,9 +104,10 @@ def moderate(problem: Problem, x: Array) -> Array:
     reaches a bound where the loss is level is an accident too, so a point beside one is put on it.
     """
     for j, axis in enumerate(problem.coordinates.axes):
-        stops = [end for end in problem.bounds[:, j] if abs(end - x[0, j]) < _BESIDE]
-        if abs(way := x[0, j] - axis.centre) > 3:  # a factor of 20, within which nothing is a limit
-            stops[:0] = np.arange(round(axis.centre), x[0, j], way / min(2 * abs(way), _STOPS))
+        here = x[0, j]
+        stops = [end for end in problem.bounds[:, j] if abs(end - here) < _BESIDE]
+        if abs(way := here - axis.centre) > 3:  # a factor of 20, within which nothing is a limit
+            stops[:0] = np.arange(round(axis.centre), here, way / min(2 * abs(way), _STOPS))
         for block in batches(np.array(stops)[:, None], problem.t):
             trials = np.where(np.arange(x.size) == j, block, x).clip(*problem.bounds)
             losses, terms, _ = problem(np.vstack([trials, x]))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, hyp2f1, ive
 
-from srgm import DataError
+from srgm.errors import DataError
 from srgm.failures import Array, Failures
 
 FIX_RATE = "fix_rate"

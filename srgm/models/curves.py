@@ -12,8 +12,7 @@ from srgm.failures import Array, Failures
 
 from . import calculus, correction, simulation
 from .equations import DetectionRate, Equation
-from .formula import Formula
-from .formula import Values as Values
+from .formula import Formula, Values as Values
 
 _FALL = 1e-12  # a curve that drops by less than this share has only been rounded
 

@@ -16,7 +16,7 @@ from typing import Any, Self
 import cloudpickle
 import numpy as np
 
-from srgm import DataError
+from srgm.errors import DataError
 from srgm.failures import Array
 
 from . import arithmetic, calculus, scaling

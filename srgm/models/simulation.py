@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from srgm import DataError
+from srgm.errors import DataError
 from srgm.failures import Array, Failures
 
 # Shares of the data's span, so close together that a curve is straight between them.

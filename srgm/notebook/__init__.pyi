@@ -1,22 +1,23 @@
 from .cache import cached_map as cached_map
-from .comparisons import causes_table as causes_table
-from .comparisons import criteria_text as criteria_text
-from .comparisons import estimates_table as estimates_table
-from .comparisons import marked_table as marked_table
-from .comparisons import models_table as models_table
-from .formulas import GREEK as GREEK
-from .formulas import formula_of as formula_of
-from .formulas import symbol as symbol
-from .inputs import load_costs as load_costs
-from .inputs import load_data as load_data
-from .inputs import load_models as load_models
-from .inputs import load_names as load_names
-from .output import Markdown as Markdown
-from .output import Output as Output
-from .output import listed as listed
-from .output import say as say
+from .comparisons import (
+    causes_table as causes_table,
+    criteria_text as criteria_text,
+    estimates_table as estimates_table,
+    marked_table as marked_table,
+    models_table as models_table,
+)
+from .formulas import GREEK as GREEK, formula_of as formula_of, symbol as symbol
+from .inputs import (
+    load_costs as load_costs,
+    load_data as load_data,
+    load_models as load_models,
+    load_names as load_names,
+)
+from .output import Markdown as Markdown, Output as Output, listed as listed, say as say
 from .parameters import check_parameters as check_parameters
-from .tables import Cell as Cell
-from .tables import Table as Table
-from .tables import file_name as file_name
-from .tables import grouped_notes as grouped_notes
+from .tables import (
+    Cell as Cell,
+    Table as Table,
+    file_name as file_name,
+    grouped_notes as grouped_notes,
+)

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 from srgm import Model
 from srgm.models.equations import DetectionRate, Equation
-from srgm.text import GREEK as GREEK
-from srgm.text import latex_text
+from srgm.text import GREEK as GREEK, latex_text
 
 _SUM, _NEGATIVE, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly an expression binds
 

@@ -8,16 +8,14 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from IPython.display import Markdown as Markdown
-from IPython.display import display, display_markdown
+from IPython.display import Markdown as Markdown, display, display_markdown
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from srgm.plots.styles import house_style
 from srgm.saving import VARIATION, check_folder, replace_files, save
-from srgm.text import listed as listed
-from srgm.text import many, markdown_text
+from srgm.text import listed as listed, many, markdown_text
 
 from .latex import render
 from .tables import Table, as_cell

@@ -1,14 +1,17 @@
 from .canvas import panels as panels
-from .fits import confidence_band as confidence_band
-from .fits import costs as costs
-from .fits import curves as curves
-from .fits import errors as errors
-from .fits import predictions as predictions
-from .fits import residuals as residuals
-from .fits import u_plot as u_plot
-from .forecasts import backlog as backlog
-from .forecasts import backtest as backtest
-from .forecasts import forecast as forecast
-from .forecasts import futures as futures
-from .styles import house_style as house_style
-from .styles import line_style as line_style
+from .fits import (
+    confidence_band as confidence_band,
+    costs as costs,
+    curves as curves,
+    errors as errors,
+    predictions as predictions,
+    residuals as residuals,
+    u_plot as u_plot,
+)
+from .forecasts import (
+    backlog as backlog,
+    backtest as backtest,
+    forecast as forecast,
+    futures as futures,
+)
+from .styles import house_style as house_style, line_style as line_style

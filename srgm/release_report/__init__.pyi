@@ -1,10 +1,14 @@
 from .evidence import gather_evidence as gather_evidence
-from .page import answer as answer
-from .page import chart as chart
-from .page import show_models as show_models
-from .page import show_section as show_section
-from .question import EXAMPLE_COSTS as EXAMPLE_COSTS
-from .question import EXAMPLE_DATA as EXAMPLE_DATA
-from .question import ask as ask
-from .question import load_file as load_file
+from .page import (
+    answer as answer,
+    chart as chart,
+    show_models as show_models,
+    show_section as show_section,
+)
+from .question import (
+    EXAMPLE_COSTS as EXAMPLE_COSTS,
+    EXAMPLE_DATA as EXAMPLE_DATA,
+    ask as ask,
+    load_file as load_file,
+)
 from .summary import summary_json as summary_json

@@ -62,18 +62,18 @@ def exit_status(action: Callable[[], int | None]) -> int:
         if error.is_bad_input:
             # Any other ValueError may be a slip in an edited notebook, so its place is given.
             place = f"\n({error.kind} in {error.notebook}, cell [{error.cell}])"
-            return _complain(error.message + ("" if error.kind == "DataError" else place), 2)
+            return _complain(error.message + ("" if error.kind == "DataError" else place))
         print(error, file=sys.stderr)
         return 1
     except ValueError as error:
-        return _complain(str(error), 2)
+        return _complain(str(error))
     except OSError as error:
-        return _complain(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
+        return _complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except KeyboardInterrupt:
         return _complain("interrupted; earlier results are whole", 130)
 
 
-def _complain(message: str, status: int) -> int:
+def _complain(message: str, status: int = 2) -> int:
     """Print at most two lines, with no character that a terminal would obey."""
     first, _, rest = message.strip().partition("\n")
     for line in filter(None, [f"srgm: {first}", " ".join(rest.split())]):
