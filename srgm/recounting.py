@@ -75,7 +75,7 @@ def by_own_dates(data: Failures, outbreaks: bool = True) -> Failures:
 
 def has_effort(data: Failures) -> bool:
     """Whether the data record test effort, and some was spent."""
-    return data.effort is not None and bool(data.effort.any())
+    return data.effort is not None and any(data.effort)
 
 
 def by_effort_spent(data: Any) -> tuple[Failures, Array]:

@@ -100,8 +100,8 @@ def laplace_test(data: Failures) -> Trend:
         needs = "a failure before the end of the data" if variance else "two intervals"
         return Trend(math.nan, math.nan, "undetermined", f"A test for a trend needs {needs}.")
 
-    statistic = float(counts @ (clock - 0.5) / math.sqrt(counts.sum() * variance))
-    p_value = math.erfc(abs(statistic) / math.sqrt(2))
+    statistic = float(counts @ (clock - 0.5) / (counts.sum() * variance) ** 0.5)
+    p_value = math.erfc(abs(statistic) / 2**0.5)
     verdict: Any = "no trend" if p_value >= 0.05 else "growth" if statistic < 0 else "deterioration"
     return Trend(
         statistic,
@@ -249,7 +249,7 @@ def _assess(data: Failures, edges: Any = None) -> GrowthVerdict:
         laplace = laplace_test(part).statistic
         if len(part) >= _LEAST_INTERVALS and math.isfinite(laplace):
             begins = zero if edges is None else float(edges[-1 - len(part)])
-            found[zero] = Stretch(begins, part.total, laplace, laplace / math.sqrt(scatter))
+            found[zero] = Stretch(begins, part.total, laplace, laplace / scatter**0.5)
     stretches = tuple(found.values())
     return GrowthVerdict(*_decide(stretches, scatter), stretches, scatter)
 

@@ -146,7 +146,11 @@ def final_verdicts(row: Row, columns: Definitions) -> Verdicts:
     for extra in sorted(range(1 - row.k, 4 if failing[1:] else 1), key=abs) if failing else ():
         changed = {result.heading: result.definition.counting(extra) for result in counting}
         recounted = row.results(changed)
-        if recounted == counting or not all(result.is_near for result in recounted):
+        # A short search for each alone spares the thorough verdicts under most counts.
+        if recounted == counting or not all(
+            result.is_near and (row.is_vast or row.meets([[result]], wide=True))
+            for result in recounted
+        ):
             continue
         other = verdicts(row, columns | changed, thorough=True)
         # Without estimates, a smaller count could excuse any result that is too good.

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm.errors import DataError
+from srgm import DataError
 from srgm.failures import Array, Failures
 from srgm.models.correction import with_fixes
 from srgm.models.simulation import GRID

@@ -152,7 +152,7 @@ def least_squares(
     bounds: Array,
     iterations: int = 60,
     tolerance: float = 1e-7,
-    held: Any = False,
+    **options: Any,
 ) -> tuple[Array, Array]:
     """The point that each start reaches, and its sum of squares.
 
@@ -165,7 +165,15 @@ def least_squares(
         return np.fmin(np.log(np.vecdot(terms, terms) + _TINY), np.inf), terms
 
     x, losses = descend(
-        objective, starts, bounds, iterations, tolerance, held, newton=False, bends=2, squares=True
+        objective,
+        starts,
+        bounds,
+        iterations,
+        tolerance,
+        newton=False,
+        bends=2,
+        squares=True,
+        **options,
     )
     return x, np.exp(losses)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm.errors import DataError
+from srgm import DataError
 from srgm.failures import Array
 from srgm.models.adapted import Adapted
 from srgm.models.curves import Curve, Values

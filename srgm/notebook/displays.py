@@ -35,7 +35,7 @@ def of_fit(fit: Fit) -> Table:
     said |= dict.fromkeys(fit.fixed, "fixed")
     rows = [[name, f"{value:.5g}", said.get(name, "")] for name, value in fit.parameters.items()]
     scores = ", ".join(f"{name} {fit.criteria[name]:.5g}" for name in ("MSE", "R2", "AIC"))
-    on = f" to {fit.data.name}" if fit.data.name else ""
+    on = fit.data.name and f" to {fit.data.name}"
     return Table(
         ["parameter", "estimate", "note"],
         rows,
@@ -46,7 +46,7 @@ def of_fit(fit: Fit) -> Table:
 
 def of_forecast(ahead: Forecast) -> Table:
     """The median and two ranges, the warnings, and what was assumed."""
-    notes: list[str] = [*ahead.warnings, ahead.phase_reason]
+    notes = [*ahead.warnings, ahead.phase_reason]
     if pace := ahead.pace:
         planned = pace.planned * ahead.horizon
         recent = pace.recent * ahead.horizon
