@@ -48,7 +48,7 @@ def builtin(function: Function) -> Builtin:
     return Builtin(function, **FACTS[function.__name__])
 
 
-def _grid(*sides: Array | list[float]) -> Array:
+def _grid(*sides: Array | list[float] | range) -> Array:
     """Every combination of these values, as a row for each side."""
     return np.reshape(np.meshgrid(*sides), (len(sides), -1))
 
@@ -621,9 +621,9 @@ def teng_pham(
 
 
 def _steps_and_ramps(t: Array) -> Array:
-    """Further starts at which the curve is a straight ramp that ends at some time."""
-    ends, odds = _grid(np.linspace(0.1, 1, 10), [15, 100, 600])
-    ramps = np.c_[log(odds / ends), narrow(odds), np.arcsinh(odds), -2 - log(odds)]
+    """Further starts at which the curve is a ramp, straight or bent, that ends at some time."""
+    ends, odds, bend = _grid(np.linspace(0.1, 1, 10), [15, 100, 600], range(-2, 2))
+    ramps = np.c_[log(odds / ends), narrow(odds), np.arcsinh(odds), bend - log(odds)]
     return np.r_[_steps(t, [-3, 1]), ramps]
 
 

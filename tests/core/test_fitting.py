@@ -1,4 +1,5 @@
 import re
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -152,3 +153,17 @@ def test_long_data_are_polished_in_full():
     data = srgm.Failures.from_times(times[times < 1], end=1)
     beta = data.total / -np.log(data.time).sum()
     assert srgm.fit(data, "power_law", "ml").parameters["beta"] == pytest.approx(beta, rel=1e-6)
+
+
+@pytest.mark.skipif(not find_spec("pysrat"), reason="pysrat is not installed")
+def test_teng_pham_reaches_a_bent_ramp_at_its_limit():
+    """As c → ∞ it becomes N·(1 − (1 + k·(exp(bt) − 1))^−α), which SciPy fits directly."""
+    data = srgm.dataset("musa_sys1").until(45604)
+    t, y = data.steps()
+
+    def misses(logarithms):
+        N, k, b, alpha = np.exp(logarithms)
+        return N * (1 - (1 + k * np.expm1(b * t / t[-1])) ** -alpha) - y
+
+    direct = least_squares(misses, np.log([y[-1], 10, 100, 0.01]))
+    assert srgm.fit(data, "teng_pham").sse == pytest.approx(2 * direct.cost, rel=1e-4)
