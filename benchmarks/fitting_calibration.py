@@ -70,7 +70,7 @@ def coverage(runs: int, only: str) -> None:
     for name, (truth, kind, methods, share) in CASES.items():
         for method in methods.split() if only in name else ():
             seeds = range(int(runs * share))
-            table = pd.DataFrame(parallel_map(partial(held, truth, kind, method), seeds))
+            table = pd.DataFrame(parallel_map(partial(held, truth, kind, method), seeds, "limits"))
             found = (f"{p} {table[p].mean():.0%} ({table[p].notna().mean():.0%})" for p in table)
             print(f"  {name:28}{method} {len(seeds):4}  {', '.join(found)}", flush=True)
 
@@ -80,7 +80,7 @@ def adequacy(runs: int, only: str) -> None:
     for truth in EXPONENTIAL, srgm.model("delayed_s").at(a=200, b=0.2):
         for kind in ("counts", "times") if only in truth.model.key else ():
             test = partial(rejected, truth, EXPONENTIAL.model, kind)
-            share = np.mean(parallel_map(test, range(runs)))
+            share = np.mean(parallel_map(test, range(runs), "adequacy"))
             print(f"  {kind:7}from {truth.model.key:14}{share:.1%}", flush=True)
 
 

@@ -13,7 +13,7 @@ _DELAY = 1.0  # seconds before a bar appears
 def parallel_map(
     function: Callable[[Item], Result],
     items: Iterable[Item],
-    description: str = "",
+    description: str,
     shown: bool = False,
 ) -> list[Result]:
     """`function` of each item, in order. Serial unless `joblib.parallel_config` says otherwise.

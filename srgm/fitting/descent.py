@@ -150,7 +150,7 @@ def least_squares(
     residuals: Callable[[Array], Array],
     starts: Array,
     bounds: Array,
-    iterations: int = 60,
+    iterations: int,
     tolerance: float = 1e-7,
     **options: Any,
 ) -> tuple[Array, Array]:

@@ -131,10 +131,9 @@ def _best(problem: Problem, seeds: list[Array], thorough: bool = False) -> Optim
     x, losses = minimise(problem, seeds, thorough=thorough)
     if np.isinf(losses[0]):
         x, losses = minimise(problem, seeds, _LAST_RESORT)
-    model = problem.model
-    if problem.thorough and not model.careful and problem(x[:1]).loss > losses[0] + NOISE:
+    if problem.thorough and not problem.model.careful and problem(x[:1]).loss > losses[0] + NOISE:
         # The point won in a call that overflow had widened, and floating point alone loses it.
-        return _best(problem.changed(model=model.careful_twin), [*seeds, x])
+        return _best(problem.changed(model=problem.model.careful_twin), [*seeds, x])
     x = moderate(problem, x[:1])
     return Optimum(problem, x, losses[0], problem.fitted(x))
 

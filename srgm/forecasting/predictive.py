@@ -385,7 +385,7 @@ def phase_of(data: Failures, given: Phase | None) -> Phase:
     return given or ("either" if week_of(data) else "test")
 
 
-def tested_horizon(data: Failures, phase: Phase | None = None) -> float:
+def tested_horizon(data: Failures, phase: Phase | None) -> float:
     """How far ahead a forecast of these data has been tested."""
     if phase_of(data, phase) != "test" and (week := week_of(data)):
         return min(_TESTED_WEEKS * week, data.end / 2)

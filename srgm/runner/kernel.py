@@ -16,8 +16,16 @@ LOG = "kernel.log"
 # Modules beside a notebook can be imported, as in JupyterLab, but hide no installed package.
 _STARTUP = "__import__('sys').path.append(__import__('os').environ['SRGM_NOTEBOOK_FOLDER'])"
 # -P keeps the working folder off the path. ipykernel_launcher would take it out of PYTHONPATH too.
-_COMMAND = [sys.executable, "-P", "-m", "ipykernel", "-f", "{connection_file}"]
-_COMMAND += ["--IPKernelApp.ignore_cwd=True", f"--IPKernelApp.exec_lines={_STARTUP}"]
+_COMMAND = [
+    sys.executable,
+    "-P",
+    "-m",
+    "ipykernel",
+    "-f",
+    "{connection_file}",
+    "--IPKernelApp.ignore_cwd=True",
+    f"--IPKernelApp.exec_lines={_STARTUP}",
+]
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _LONGEST_SOCKET_PATH = 100  # bytes that a Unix socket's address holds, less room for its number
 
