@@ -34,6 +34,9 @@ _CREEP = 5e-5
 _EARLY_PACE = 1e-4  # at first a small one, since it may be crossing a plateau,
 _SETTLING = 15  # and after this many steps
 _LATE_PACE = 0.03  # a larger one.
+# One that draws level with the leader has found the same minimum, unless its step gained this much.
+_BY_CHANCE = 1.0
+_FEW = 3  # With more coordinates it may be on the plateau of a nested model, and goes on.
 _CRAWL = 20  # A start that still moves after this many
 # tries leaps of these lengths, plus these multiples of the way that it has come.
 _LEAPS, _STRIDES = np.array([[0, 0.5, 2, 6, 6], [0, 0, 0, 1, 9]])[..., None, None]
@@ -108,40 +111,43 @@ def descend(
         damping = np.sqrt(np.vecdot(gradient, gradient)) / reach + _TINY
         reaches, regrowth = _NARROW_FAN if thrifty and terms.size > _CROWD else _FAN
         # From here the arrays go by curvature, start, step of the fan, and coordinate or term.
-        gains = -1 / (abs(sizes[:, :, None]) + damping[:, None, None] / reaches[:, None])
-        trials = x[:, None] + np.zeros((*gains.shape[:3], 1))
+        stiffness = abs(sizes[:, :, None]) + damping[:, None, None] / reaches[:, None]
+        trials = np.empty((*stiffness.shape[:3], x.shape[1]))
+        trials[:] = x[:, None]
         moved = trials[..., :k]
         slope = gradient[:, None]
         for bend in range(bends + 1):
-            along = np.minimum(np.maximum(slope @ axes * gains, -_LONGEST_STEP), _LONGEST_STEP)
+            along = np.minimum(np.maximum(slope @ axes / stiffness, -_LONGEST_STEP), _LONGEST_STEP)
             steps = along @ axes.mT
-            np.minimum(np.maximum(moved + steps, low[:, None]), high[:, None], out=moved)
+            np.minimum(np.maximum(moved - steps, low[:, None]), high[:, None], out=moved)
             tried, reached = objective(trials.reshape(-1, x.shape[1]))[:2]
             if not bend:
-                promise = -np.vecdot(steps[0, :, len(reaches) // 2], gradient)
+                promise = np.vecdot(steps[0, :, len(reaches) // 2], gradient)
                 aims = terms[:, None] + (moved - x[:, None, :k]) @ jacobian if bends else 0
             if bend < bends:
                 slope = (reached.reshape(np.shape(aims)) - aims) @ jacobian.mT
-        tried = tried.reshape(gains.shape[:3])
-        each = np.arange(len(x))
-        step = tried.min(axis=0).argmin(axis=1)
-        best = tried[:, each, step].argmin(axis=0), each, step
+        tried = tried.reshape(stiffness.shape[:3])
+        by_start = tried.transpose(1, 2, 0).reshape(len(x), -1)
+        step, curvature = divmod(by_start.argmin(axis=1), len(tried))
+        best = curvature, np.arange(len(x)), step
         gain = loss - (lowest := tried[best])
         better = gain > 0
         x = np.where(better[:, None], trials[best], x)
         loss = np.minimum(loss, lowest)
         # A user's formula may lose in one call the digits that it kept in the last: see `widened`.
-        record = loss < losses[moving]
-        points[moving[record]] = x[record]
+        record = (loss < losses[moving]).nonzero()[0]
+        points[moving[record]] = x.take(record, 0)
         losses[moving[record]] = loss[record]
         reach = np.minimum(reach * np.where(better, regrowth[step], _SHRINKAGE), 1)
-        enough = tolerance + (_to_keep_up(losses, done)[moving] if race else 0)
+        enough = tolerance + (_to_keep_up(losses, done, k)[moving] if race else 0)
         hope = promise > enough * (np.vecdot(terms, terms) if squares else 1)
         going = np.where(better, gain > enough, hope & (reach > _LEAST_REACH)).nonzero()[0]
         if not len(going):
             break
         if len(going) < len(x):
-            x, moving, low, high, h, reach = (a[going] for a in (x, moving, low, high, h, reach))
+            x, moving, low, high, h, reach = (
+                a.take(going, 0) for a in (x, moving, low, high, h, reach)
+            )
     return points, losses
 
 
@@ -178,11 +184,12 @@ def least_squares(
     return x, np.exp(losses)
 
 
-def _to_keep_up(losses: Array, steps: int) -> Array:
+def _to_keep_up(losses: Array, steps: int, k: int) -> Array:
     """What each start of a race must gain in a step, after so many, to be worth another."""
-    lag = losses - losses.min()
+    lag = losses - losses[losses.argmin()]
     pace = _EARLY_PACE if steps < _SETTLING else _LATE_PACE
-    return np.where(lag > 0, _CREEP + pace * lag, 0)
+    level = _BY_CHANCE if k <= _FEW else _CREEP
+    return np.where(lag > _CREEP, _CREEP + pace * lag, level * (lag > 0))
 
 
 def _leap(objective: Objective, x: Array, drift: Array, bounds: Array) -> Array:

@@ -109,7 +109,8 @@ class Problem:
         """That of parameters, with an infinite loss wherever the arithmetic broke down."""
         loss, terms, factor = self._loss(values)
         usable = np.isfinite(loss) & (factor > 0) & (factor < _LARGEST_FACTOR)
-        return Score(np.where(usable, loss, np.inf), terms, factor)
+        loss[~usable] = np.inf
+        return Score(loss, terms, factor)
 
     def noise(self, values: Values) -> Array:
         """How far the formula's numerical error could move the loss of each row of values."""
@@ -118,8 +119,9 @@ class Problem:
 
     def values(self, x: Array, factor: Array | float = 1.0) -> Values:
         """The model's parameters, on the data's own clock, at each row of coordinates."""
-        factors = np.zeros(len(x)) + factor
-        return self._converted(self.coordinates.parameters(factors[:, None], x), 1)
+        factors = np.empty((len(x), 1))
+        factors[:, 0] = factor
+        return self._converted(self.coordinates.parameters(factors, x), 1)
 
     def fitted(self, x: Array) -> Values:
         """The parameters at these coordinates, with the amplitude that suits the data best."""

@@ -145,7 +145,8 @@ def _minima(
     x, losses = descend(problem, starts, problem.bounds, *stage, race=True, thrifty=True, **options)
     order = losses.argsort(stable=True)
     ranked = losses[order]
-    keep = np.append(True, (np.diff(ranked) > _SAME) & (ranked[1:] <= ranked[0] + margin))
+    keep = ranked <= ranked[0] + margin
+    keep[1:] &= ranked[1:] > ranked[:-1] + _SAME
     order = order[keep][:count]
     return x[order], losses[order]
 
