@@ -7,10 +7,10 @@ import subprocess
 
 import pandas as pd
 import pytest
+from command_line import run_srgm
 from typesetting import needs_latex, sound_text
 
 import srgm
-from srgm.cli import main
 
 pytestmark = pytest.mark.slow
 
@@ -40,7 +40,7 @@ def edit(path, old, new):
 @pytest.fixture(scope="module")
 def computed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper") / "my paper"
-    assert main(["init", str(folder), "--paper"]) == 0
+    assert run_srgm(["init", str(folder), "--paper"]) == 0
     done = make(folder, QUICK, "LATEX=no-such-latex")
     assert done.returncode == 0, done.stderr
     return folder, done.stdout

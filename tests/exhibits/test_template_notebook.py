@@ -7,10 +7,10 @@ from contextlib import chdir
 import numpy as np
 import pandas as pd
 import pytest
+from command_line import run_srgm
 from scipy.stats import poisson
 
 import srgm
-from srgm.cli import main
 
 MODELS = """
 import numpy as np
@@ -32,7 +32,7 @@ def run(home, parameters):
     """Run the notebook by `srgm run`, and return the folder of its tables."""
     words = [word for name, value in parameters.items() for word in ("-p", name, json.dumps(value))]
     with chdir(home):
-        assert main(["run", "10_your_own_model", *words, "--out", "results"]) == 0
+        assert run_srgm(["run", "10_your_own_model", *words, "--out", "results"]) == 0
     return home / "results/data/derived/own_model"
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from command_line import run_srgm
 
 import srgm
-from srgm import cli, contest
+from srgm import contest
 
 
 def scores(**errors):
@@ -77,7 +78,7 @@ def test_the_notebook_gives_the_stored_scores_on_dask(tmp_path):
     local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
         given = ["-p", "datasets", "medical_records", "-p", "scheduler", cluster.scheduler_address]
-        assert cli.main(["run", "14", *given, "--out", str(tmp_path)]) == 0
+        assert run_srgm(["run", "14", *given, "--out", str(tmp_path)]) == 0
         with distributed.Client(cluster) as client:
             done = client.run(lambda dask_worker: dask_worker.state.executed_count)
         assert sum(done.values()) > 0

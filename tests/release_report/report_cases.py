@@ -8,9 +8,9 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
+from command_line import run_srgm
 
 import srgm
-from srgm import cli
 from srgm.release_report import EXAMPLE_DATA, ask, gather_evidence, load_file, summary_json
 
 WEEK = np.arange(24)
@@ -65,7 +65,7 @@ def report_on(data, **options):
 
 
 def analyze(*arguments):
-    return cli.main(["analyze", *map(str, arguments)])
+    return run_srgm(["analyze", *arguments])
 
 
 def contents(folder):

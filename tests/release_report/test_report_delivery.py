@@ -92,8 +92,7 @@ def test_an_edited_notebook_is_kept_and_any_other_replaced(earlier, capsys):
 
 
 def test_every_option_of_the_reader_is_a_flag(capsys):
-    with pytest.raises(SystemExit):
-        analyze("--help")
+    assert analyze("--help") == 0
     listed = re.findall(r"^  --([\w-]+)", capsys.readouterr().out, re.MULTILINE)
     options = list(inspect.signature(srgm.read).parameters)[1:]
     flags = {flag.replace("-", "_") for flag in listed} - {"gate"}

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from command_line import run_srgm
 from small_notebooks import (
     CHECK,
     ROOT,
@@ -18,8 +19,6 @@ from small_notebooks import (
     results_notebook,
     snapshot,
 )
-
-from srgm.cli import main
 
 pytestmark = pytest.mark.slow
 
@@ -33,7 +32,7 @@ def elsewhere(tmp_path, monkeypatch):
 
 def test_run_writes_the_notebook_its_page_and_its_files(tmp_path):
     results_notebook(tmp_path, "00_a")
-    assert main(["run", "notebooks/00_a.ipynb", "-p", "level", "0.9", "--out", "{mine}"]) == 0
+    assert run_srgm(["run", "notebooks/00_a.ipynb", "-p", "level", "0.9", "--out", "{mine}"]) == 0
     assert Path("{mine}/data/derived/a/table_01.csv").read_text() == "level\n0.9\n"
     assert "a 0.9" in Path("{mine}/00_a.html").read_text()
     assert "level = 0.9" in Path("{mine}/00_a.ipynb").read_text()
@@ -69,7 +68,7 @@ def test_bad_input_ends_in_two_lines_and_changes_nothing(words, named, tmp_path,
     refuse = "open(out + '/00_a.ipynb', 'w')\nraise srgm.DataError('bugs.csv, row 3: negative')"
     notebook(tmp_path / "refuses.ipynb", "out = None", "import srgm", refuse)
     before = snapshot(tmp_path)
-    assert main(words) == 2
+    assert run_srgm(words) == 2
     message = capsys.readouterr().err
     assert re.search(named, message, re.DOTALL)
     assert len(message.splitlines()) <= 2
@@ -79,8 +78,8 @@ def test_bad_input_ends_in_two_lines_and_changes_nothing(words, named, tmp_path,
 def test_a_tilde_that_the_shell_left_means_home(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
     results_notebook(tmp_path / "home", "00_a")
-    assert main(["run", "~/notebooks/00_a.ipynb", "--out=~/result"]) == 0
-    assert main(["init", "~/my copy"]) == 0
+    assert run_srgm(["run", "~/notebooks/00_a.ipynb", "--out=~/result"]) == 0
+    assert run_srgm(["init", "~/my copy"]) == 0
     assert Path("home/result/00_a.html").is_file()
     assert Path("home/my copy/notebooks").is_dir()
     assert not Path("~").exists()
@@ -95,7 +94,7 @@ def test_reproduce_is_whole_or_changes_nothing(tmp_path):
     page = Path("all/report/index.html").read_text()
     assert page.index("first 0.95") < page.index("second 0.95")
     assert "template" not in page + "".join(names)
-    assert main(["run", str(root / "notebooks/00_first.ipynb"), "--out", "all"]) == 2
+    assert run_srgm(["run", str(root / "notebooks/00_first.ipynb"), "--out", "all"]) == 2
 
     before = snapshot(tmp_path / "all")
     results_notebook(root, "10_second", "1 / 0")
@@ -168,31 +167,31 @@ def test_help_loads_nothing_heavy():
 
 
 def test_copied_notebooks_read_the_copied_data():
-    assert main(["init", "mine"]) == 0
+    assert run_srgm(["init", "mine"]) == 0
     Path("mine/data/failures/tandem.csv").write_text("cpu_hours,cumulative_failures\n1,3\n2,7\n")
     show = "import srgm\nprint('total', srgm.dataset('tandem').total)"
     notebook(Path("mine/notebooks/own.ipynb"), "out = None", show)
-    assert main(["run", "mine/notebooks/own.ipynb", "--out", "result"]) == 0
+    assert run_srgm(["run", "mine/notebooks/own.ipynb", "--out", "result"]) == 0
     assert "total 7" in Path("result/own.html").read_text()
 
 
 def test_a_notebook_that_exits_says_that_it_stopped_early(tmp_path, capsys):
     notebook(tmp_path / "n.ipynb", "level = 0.9", "import sys; sys.exit()", "print('second half')")
-    assert main(["run", "n.ipynb", "--out", "result"]) == 1
+    assert run_srgm(["run", "n.ipynb", "--out", "result"]) == 1
     assert "SystemExit" in capsys.readouterr().err
     assert not Path("result").exists()
 
 
 def test_magics_may_stand_among_the_parameters(tmp_path):
     notebook(tmp_path / "n.ipynb", "%precision 3\nlevel = 0.9", CHECK, "print('at', level)")
-    assert main(["run", "n.ipynb", "-p", "level", "0.8", "--out", "result"]) == 0
+    assert run_srgm(["run", "n.ipynb", "-p", "level", "0.8", "--out", "result"]) == 0
     assert "at 0.8" in Path("result/n.html").read_text()
 
 
 def test_a_page_names_its_files_and_no_folder(tmp_path):
     code = "from srgm.notebook import Output\no = Output(out)\no.write('a.txt', '')\no.summary()"
     notebook(tmp_path / "n.ipynb", "out = None", code)
-    assert main(["run", "n.ipynb", "--out", "acme/secret"]) == 0
+    assert run_srgm(["run", "n.ipynb", "--out", "acme/secret"]) == 0
     page = Path("acme/secret/n.html").read_text()
     assert (
         re.search(r"\b1 \w+: a\.txt", page)
@@ -203,22 +202,22 @@ def test_a_page_names_its_files_and_no_folder(tmp_path):
 def test_run_keeps_an_edited_notebook_and_refuses_a_strange_file(tmp_path):
     results_notebook(tmp_path, "00_a")
     words = ["run", "notebooks/00_a.ipynb", "--out"]
-    assert main([*words, "result"]) == 0
+    assert run_srgm([*words, "result"]) == 0
     edited = Path("result/00_a.ipynb").read_text().replace("Notebook 00_a", "My own thoughts")
     Path("result/00_a.ipynb").write_text(edited)
-    assert main([*words, "result"]) == 0
+    assert run_srgm([*words, "result"]) == 0
     assert Path("result/00_a-edited-1.ipynb").read_text() == edited
 
     Path("other").mkdir()
     Path("other/00_a.html").write_text("mine")
-    assert main([*words, "other"]) == 2
+    assert run_srgm([*words, "other"]) == 2
     assert files_in(Path("other")) == {"00_a.html": b"mine"}
 
 
 def test_no_result_holds_an_absolute_path(tmp_path):
     code = "import warnings\nwarnings.warn('careful')\nsrgm.notebook.Output(out).summary()"
     path = notebook(tmp_path / "n.ipynb", "out = None", "import srgm", code)
-    assert main(["run", str(path), "--out", str(tmp_path / "result")]) == 0
+    assert run_srgm(["run", str(path), "--out", str(tmp_path / "result")]) == 0
     files = files_in(Path("result"))
     assert b"careful" in files["n.html"]
     assert not [name for name, content in files.items() if b"/tmp" in content]

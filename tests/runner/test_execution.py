@@ -5,9 +5,8 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from command_line import run_srgm
 from small_notebooks import CHECK, notebook, printed
-
-from srgm.cli import main
 
 pytestmark = pytest.mark.slow
 
@@ -15,7 +14,7 @@ AWKWARD = "a \"b\" 'c' \\ {d} $(e) `f`\n%g ü"
 
 
 def run(path, out, *words):
-    return main(["run", str(path), "--out", str(out), *words])
+    return run_srgm(["run", str(path), "--out", str(out), *words])
 
 
 def test_parameters_arrive_as_data_in_this_interpreter(tmp_path, monkeypatch):

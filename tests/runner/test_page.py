@@ -11,11 +11,10 @@ import pandas as pd
 import pytest
 from browser import scrolls_sideways
 from bs4 import BeautifulSoup
+from command_line import run_srgm
 from nbformat import v4, write
 from PIL import Image
 from small_notebooks import ROOT, command
-
-from srgm.cli import main
 
 pytest_plugins = ["browser"]
 
@@ -46,7 +45,7 @@ def parsed(path):
 
 
 def run(*cells):
-    assert main(["run", str(book(Path("a.ipynb"), *cells)), "--out", "run"]) == 0
+    assert run_srgm(["run", str(book(Path("a.ipynb"), *cells)), "--out", "run"]) == 0
     return parsed("run/a.html")
 
 
@@ -91,7 +90,7 @@ _ = Path(out, 'summary.json').write_text('{"gate": {}}')"""),
     (code,) = page.select("details.code:not([open])")
     assert "summary.json" in code.text and "UserWarning: careful" in page.main.text
 
-    assert main(["analyze", str(book(Path(f"{name}.ipynb"), *cells))]) == 0
+    assert run_srgm(["analyze", str(book(Path(f"{name}.ipynb"), *cells))]) == 0
     report = parsed("report.html")
     assert report.main.get_text().split() == ["A", "<42>"]
     assert report.title.text.endswith(name)

@@ -4,10 +4,10 @@ import sys
 
 import nbformat
 import pytest
+from command_line import run_srgm
 from small_notebooks import CHECK, ROOT, command, notebook, printed
 
 import srgm
-from srgm.cli import main
 from srgm.notebook import Output, check_parameters
 
 DEFAULTS = 'level: float | None = 0.95  # of the band\nlabel = "a=b"\nout = None'
@@ -108,7 +108,7 @@ def test_values_are_yaml(tmp_path, monkeypatch):
     defaults = "\n".join(f"{name} = {default!r}" for name, (_, default, _) in cases.items())
     notebook(tmp_path / "n.ipynb", defaults, f"print([{', '.join(cases)}])")
     words = [word for name, (text, _, _) in cases.items() for word in ("-p", name, text)]
-    assert main(["run", "n.ipynb", *words, "--out", "result"]) == 0
+    assert run_srgm(["run", "n.ipynb", *words, "--out", "result"]) == 0
     arrived = ast.literal_eval(printed(nbformat.read("result/n.ipynb", as_version=4)))
     assert arrived == [value for _, _, value in VALUES]
 
@@ -116,7 +116,7 @@ def test_values_are_yaml(tmp_path, monkeypatch):
 @pytest.mark.parametrize(("text", "default"), [("high", 0.95), ("[a", None), ("3", {})])
 def test_a_value_of_the_wrong_kind_is_named(text, default, tmp_path, capsys):
     path = notebook(tmp_path / "n.ipynb", f"level = {default!r}")
-    assert main(["run", str(path), "-p", "level", text, "--out", str(tmp_path / "result")]) == 2
+    assert run_srgm(["run", str(path), "-p", "level", text, "--out", str(tmp_path / "result")]) == 2
     message = capsys.readouterr().err
     assert "level" in message and repr(text) in message
 

@@ -4,9 +4,9 @@ import errno
 from pathlib import Path
 
 import pytest
+from command_line import run_srgm
 from small_notebooks import files_in, notebook, snapshot
 
-from srgm.cli import main
 from srgm.notebook import Output
 
 
@@ -68,7 +68,7 @@ def test_a_run_that_cannot_place_one_file_places_none(out, tmp_path, monkeypatch
     path = notebook(tmp_path / "n.ipynb", "out = None", code)
     before = snapshot(out)
     interrupt_after(3, monkeypatch)  # a.txt is new, b.txt has been replaced, and c.txt is in
-    assert main(["run", str(path), "--out", str(out)]) == status
+    assert run_srgm(["run", str(path), "--out", str(out)]) == status
     assert snapshot(out) == before
 
 

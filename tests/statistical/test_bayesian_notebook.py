@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from command_line import run_srgm
 from scipy import stats
 
 import srgm
-from srgm.cli import main
 
 pytestmark = pytest.mark.slow
 
@@ -39,7 +39,7 @@ def posterior(data, range_of_a):
 def run(out, **parameters):
     """The exit status of `srgm run`."""
     words = [word for name, value in parameters.items() for word in ("-p", name, str(value))]
-    return main(["run", str(NOTEBOOK), *words, "--out", str(out)])
+    return run_srgm(["run", str(NOTEBOOK), *words, "--out", str(out)])
 
 
 @pytest.mark.parametrize("kind", ["counts", "times"])
