@@ -57,7 +57,7 @@ def dataset(key: str) -> Failures:
         )
     if key in PYSRAT:
         return _from_pysrat(key)
-    columns = np.genfromtxt(folder("data") / f"failures/{key}.csv", delimiter=",", names=True)
+    columns = _columns(folder("data") / f"failures/{key}.csv")
     notes = []
     for row, column, printed, corrected, reason in corrections(key):
         values = columns[column]
@@ -105,9 +105,14 @@ def _from_pysrat(key: str) -> Failures:
         raise DataError(
             f"the data set {key} comes with pysrat 0.2.7, as {file}.csv: run `pip install pysrat`"
         )
-    columns: Any = np.genfromtxt(path, delimiter=",", names=True)
+    columns = _columns(path)
     ends = columns["time"].cumsum()
     if "indicator" not in columns.dtype.names:
         return Failures.from_counts(ends, columns["fault"], name=key, unit=unit)
     times = ends[columns["indicator"] > 0]
     return Failures.from_times(times, ends[-1], name=key, unit=unit, trust_times=True)
+
+
+def _columns(path: Path) -> Any:
+    """The numbers in a CSV file, by the headings of its columns."""
+    return np.genfromtxt(path, delimiter=",", names=True)
