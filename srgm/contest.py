@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from .datasets import KEYS, PYSRAT, dataset
+from .datasets import ALL_KEYS, KEYS, PYSRAT, dataset
 from .failures import Failures
 from .forecasting.backtesting import backtest, recent_rate
 from .resources import folder
@@ -31,7 +31,7 @@ def sets() -> dict[str, Failures]:
     >>> srgm.contest.sets()["tandem"].total
     100
     """
-    return {key: dataset(key) for key in [*KEYS, *(PYSRAT if find_spec("pysrat") else [])]}
+    return {key: dataset(key) for key in (ALL_KEYS if find_spec("pysrat") else KEYS)}
 
 
 def stored_scores() -> pd.DataFrame:
