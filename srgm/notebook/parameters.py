@@ -39,9 +39,10 @@ def check_parameters(namespace: Mapping[str, Any]) -> None:
     history = [] if someone_is_watching() else namespace.get("_ih", [])
     for given, defaults in pairwise(reversed(history[:-1])):  # the last cell is the caller
         if re.fullmatch(_INJECTED, given):
+            passed = literal_values(given)
             if known := assignments(defaults):
-                reject_unknown(assignments(given), known)
-            for name, value in literal_values(given).items():
+                reject_unknown(passed, known)
+            for name, value in passed.items():
                 # Papermill's -p passes a list or a mapping on as text.
                 if (
                     type(value) is str
@@ -72,11 +73,13 @@ def assignments(source: str) -> dict[str, Any]:
 
 
 def literal_values(source: str) -> dict[str, Any]:
-    """The values that a cell assigns to plain names, where they are literals."""
-    values = {}
+    """Each name that a cell assigns, with its value if that is a literal, or else with None."""
+    values: dict[str, Any] = {}
     for name, value in assignments(source).items():
-        with suppress(ValueError):
+        try:
             values[name] = ast.literal_eval(value)
+        except ValueError:
+            values[name] = None
     return values
 
 

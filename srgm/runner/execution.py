@@ -23,7 +23,7 @@ from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 from nbformat import NotebookNode
 from papermill.translators import PythonTranslator
 
-from srgm.notebook.parameters import assignments, literal_values, reject_unknown, with_value
+from srgm.notebook.parameters import literal_values, reject_unknown, with_value
 from srgm.saving import files_in
 
 from .exit_status import NotebookError
@@ -73,7 +73,7 @@ def _run(
 ) -> Run:
     notebook = read_notebook(path)
     known = parameters_of(notebook)
-    reject_unknown(parameters, list(known))
+    reject_unknown(parameters, known)
     set_parameters(notebook, parameters, cwd)
     sources = [cell.source for cell in notebook.cells]
     variables = {"SRGM_NOTEBOOK_FOLDER": str(path.resolve().parent)}
@@ -141,7 +141,7 @@ def tagged(cell: NotebookNode, *tags: str) -> bool:
 def parameters_of(notebook: NotebookNode) -> dict[str, Any]:
     """What the cell tagged `parameters` assigns. A value that is no literal is given as None."""
     source = next((cell.source for cell in notebook.cells if tagged(cell, "parameters")), "")
-    return dict.fromkeys(assignments(source)) | literal_values(source)
+    return literal_values(source)
 
 
 def set_parameters(notebook: NotebookNode, values: Mapping[str, Any], home: Path) -> None:
