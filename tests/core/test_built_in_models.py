@@ -1,8 +1,14 @@
 """The catalogue: its names and lines, what a new model needs, and what a curve can do."""
 
 import copy
+import os
 import pickle
+import re
+import shutil
+import subprocess
+import sys
 from datetime import date, datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,8 +16,8 @@ import pytest
 from scipy import stats
 
 import srgm
-from srgm.models.builtin import Builtin
 
+ROOT = Path(__file__).parents[2]
 GO = srgm.model("goel_okumoto")
 ADDED = [key for key in srgm.ALL_MODELS if key not in srgm.MODELS]
 WEEKLY = [20, 14, 11, 7, 6, 3, 3, 1]
@@ -19,18 +25,34 @@ WEEKLY = [20, 14, 11, 7, 6, 3, 3, 1]
 
 def test_the_default_models_come_first_and_each_has_a_line_of_its_own():
     assert list(srgm.ALL_MODELS)[:23] == list(srgm.MODELS)
-    assert len({model.style for model in srgm.ALL_MODELS.values()}) == len(srgm.ALL_MODELS)
-    assert srgm.model("pham_zhang").style == ("#332288", (5, 1.5, 1, 1.5, 1, 1.5))
+    styles = {key: srgm.plots.line_style(key) for key in srgm.ALL_MODELS}
+    lines = {key: (style["color"], style["linestyle"]) for key, style in styles.items()}
+    assert len(set(lines.values())) == len(srgm.ALL_MODELS)
+    assert lines["pham_zhang"] == ("#332288", (0, (5, 1.5, 1, 1.5, 1, 1.5)))
 
 
-def test_a_formula_and_its_facts_are_enough_for_a_new_model():
-    """What docs/models.md asks of a contributor, which no public call can add."""
-    units = {"amplitudes": ["a"], "powers": {"s": 1}}
-    hyperbola = Builtin(lambda t, a, s: a * t / (s + t), "#000000", units, total="a")
-    data = srgm.dataset("tandem")
-    fit, same = srgm.fit(data, hyperbola, "ml"), srgm.fit(data, "pareto", "ml", fixed={"k": 1})
-    assert fit.total == pytest.approx(same.total, rel=1e-4)
-    assert fit.intensity(500) == pytest.approx(same.intensity(500), rel=1e-4)
+def test_a_formula_and_its_facts_are_enough_for_a_new_model(tmp_path):
+    """A contributor's steps in docs/models.md, as shown and without the optional parts."""
+    steps = (ROOT / "docs/models.md").read_text("utf-8").partition("## Add a built-in model")[2]
+    code, facts = re.findall(r"```\w+\n(.*?)```", steps, re.DOTALL)[:2]
+    code += "\n@builtin\ndef bare(t, a, s):\n    return a * t / (s + t)\n"
+    facts += facts.replace("hyperbola", "bare").replace("Hyperbola", "Bare")
+    for name in ("srgm", "data"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    for name, added in {"catalogue.py": code, "catalogue.toml": facts}.items():
+        with (tmp_path / "srgm/models" / name).open("a", encoding="utf-8") as file:
+            file.write(f"\n{added}")
+    script = """
+import srgm
+for key in "hyperbola", "bare":
+    fit = srgm.fit(srgm.dataset("tandem"), key, "ml")
+    print(fit.total, fit.intensity(500))
+"""
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    found = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment)
+    same = srgm.fit(srgm.dataset("tandem"), "pareto", "ml", fixed={"k": 1})
+    expected = [same.total, same.intensity(500)] * 2
+    assert list(map(float, found.split())) == pytest.approx(expected, rel=1e-4)
 
 
 def test_every_key_and_label_names_its_model_and_no_name_is_idle():
@@ -151,8 +173,9 @@ def test_a_date_is_converted_on_dated_data_and_else_refused(dated, day_14):
     assert np.all(dated.reliability(timedelta(hours=12), day_14) == dated.reliability(0.5, 14))
     undated = srgm.fit(srgm.Failures.from_counts(range(1, 9), WEEKLY, unit="weeks"), "GO")
     for method in (undated.mean, undated.reliability, GO.at(a=1, b=1).intensity):
-        with pytest.raises(srgm.DataError, match=r"(2024-03-18|14 days).*number"):
+        with pytest.raises(srgm.DataError, match=r"2024-03-18|14 days"):
             method(day_14)
+        assert np.isfinite(method(14))
 
 
 @pytest.mark.parametrize(

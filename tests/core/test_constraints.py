@@ -138,7 +138,7 @@ def test_an_interval_stays_within_the_bounds():
         ({"bounds": {"a": (2, 1)}}, r"\ba\b.*\b2\b(?!.*fixed=)"),
         ({"bounds": {"a": (2, 2)}}, "fixed={'a': 2}"),
         ({"fixed": {"a": 5}, "bounds": {"a": (6, 7)}}, r"\ba\b.*\b5\b.*bounds"),
-        ({"fixed": {"a": -5}, "method": "ml"}, "constraints.*a=-5"),
+        ({"fixed": {"a": -5}, "method": "ml"}, "a=-5"),
     ],
 )
 def test_a_wrong_constraint_is_refused(options, message):

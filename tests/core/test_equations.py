@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -121,7 +122,10 @@ def test_an_exploding_equation_is_right_until_it_explodes_and_a_fit_says_when():
     assert curve.mean([5, 15.7]) == pytest.approx(10 * np.tan([0.5, 1.57]), rel=1e-6)
     assert curve.mean(15.8) == curve.total == np.inf
     fit = srgm.fit(srgm.Failures.from_counts(range(1, 7), [10, 11, 14, 19, 31, 68]), model)
-    assert any(note.kind == "defect_ahead" and "finite" in note for note in fit.notes)
+    (note,) = (note for note in fit.notes if note.kind == "defect_ahead")
+    when = re.findall(r"\bt = ([\d.]+)", note)[0]
+    pole = np.pi / 2 / math.prod(fit.parameters.values()) ** 0.5
+    assert float(when) == pytest.approx(pole, rel=0.02) and fit.mean(1.001 * pole) == np.inf
 
 
 def test_an_equation_may_jump_or_come_to_a_stop():

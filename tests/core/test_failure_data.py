@@ -37,14 +37,13 @@ def test_the_callers_arrays_are_copied():
     [
         (Failures.from_counts, ([1, 2], [1, -1]), "row 2.*-1"),
         (Failures.from_counts, ([1, 2], [1.5, 1]), r"row 1.*1\.5"),
-        (Failures.from_counts, ([1, 1], [1, 1]), r"row 2\D+time 1\b"),
-        (Failures.from_counts, ([0, 1], [1, 1]), r"row 1\D+time 0\b"),
+        (Failures.from_counts, ([1, 1], [1, 1]), r"row 2\D+1\b"),
+        (Failures.from_counts, ([0, 1], [1, 1]), r"row 1\D+0\b"),
         (Failures.from_counts, ([1, np.nan], [1, 1]), "row 2.*nan"),
         (Failures.from_counts, ([1, 2], [1]), r"\b2\D+1\b"),
-        (Failures.from_counts, ([], []), "intervals"),
         (Failures.from_counts, (["a"], [1]), "time.*'a'"),
-        (Failures.from_cumulative, ([1, 2, 3], [4, 5, 3]), r"row 3\D+total 3\b"),
-        (Failures.from_times, ([3, 1],), r"row 2\D+time 1\b.*gaps"),
+        (Failures.from_cumulative, ([1, 2, 3], [4, 5, 3]), r"row 3\D+3\b"),
+        (Failures.from_times, ([3, 1],), r"row 2\D+1\b"),
         (Failures.from_times, ([1, 3], 2), r"end\D+2\D+3\b"),
         (Failures.from_times, (np.array(["2020-01-01"], "datetime64[D]"),), "time.*datetime64"),
     ],
@@ -52,3 +51,9 @@ def test_the_callers_arrays_are_copied():
 def test_bad_data_name_the_cause(make, arguments, message):
     with pytest.raises(DataError, match=message):
         make(*arguments)
+
+
+def test_counts_need_an_interval():
+    with pytest.raises(DataError):
+        Failures.from_counts([], [])
+    assert Failures.from_counts([1], [0]).end == 1

@@ -10,6 +10,9 @@ from scipy.optimize import brentq, least_squares
 import srgm
 
 BEST = pd.read_csv(Path(__file__).parents[2] / "data/published/best_known_fits.csv")
+# The parameters of the papers' models that are numbers of faults, where that is not just `a`.
+FAULTS = {"pham_zhang": ["a", "c"], "dependent_1": ["alpha"], "dependent_2": ["alpha", "m0"]}
+FAULTS |= {key: ["N"] for key in srgm.MODELS if "N" in srgm.model(key).parameters}
 
 
 def simulated(seed, timed=False):
@@ -43,7 +46,7 @@ def test_the_best_known_sum_of_squares_is_reached(known):
 @pytest.mark.parametrize("key", list(srgm.MODELS)[:12])
 def test_no_scipy_start_does_better_on_new_data(key):
     data, model = simulated(len(key)), srgm.model(key)
-    sizes = [data.total ** (name in model.scales.amplitudes) for name in model.parameters]
+    sizes = [data.total ** (name in FAULTS.get(key, ["a"])) for name in model.parameters]
     rivals = [
         least_squares(
             lambda x: model.function(data.time, *(sizes * np.exp(x))) - data.cumulative,
@@ -138,14 +141,27 @@ def test_without_growth_every_model_fits_and_says_so(counts, method):
 
 def test_too_little_data_is_refused():
     """Each error gives the free parameters, how much they need, and how much there is."""
-    with pytest.raises(srgm.DataError, match=r"intervals.*pnz\D+4\D+5\D+4"):
+    with pytest.raises(srgm.DataError, match=r"pnz\D+4\D+5\D+4"):
         srgm.fit(srgm.Failures.from_counts([1, 2, 3, 4], [9, 5, 3, 1]), "pnz")
-    with pytest.raises(srgm.DataError, match=r"failures.*goel_okumoto\D+2\D+2\D+1"):
+    with pytest.raises(srgm.DataError, match=r"goel_okumoto\D+2\D+2\D+1"):
         srgm.fit(srgm.Failures.from_counts(range(1, 9), [1] + [0] * 7), "goel_okumoto")
-    with pytest.raises(srgm.DataError, match=r"times.*gamma\D+3\D+4\D+1"):
+    with pytest.raises(srgm.DataError, match=r"gamma\D+3\D+4\D+1"):
         srgm.fit(srgm.Failures.from_times([2] * 9, end=5), "gamma", "ml")
     with pytest.raises(ValueError, match=r"method.*'mle'"):
         srgm.fit(srgm.dataset("tandem"), "gamma", "mle")
+
+
+@pytest.mark.parametrize(
+    ("data", "key", "method"),
+    [
+        (srgm.Failures.from_counts(range(1, 6), [9, 5, 3, 1, 0]), "pnz", "ls"),
+        (srgm.Failures.from_counts(range(1, 9), [2, 1] + [0] * 6), "goel_okumoto", "ls"),
+        (srgm.Failures.from_times([1, *[2] * 6, 3, 4], end=5), "gamma", "ml"),
+    ],
+    ids=["intervals", "failures", "distinct times"],
+)
+def test_more_of_what_was_too_little_is_enough(data, key, method):
+    assert np.isfinite(srgm.fit(data, key, method).sse)
 
 
 def test_long_data_are_polished_in_full():

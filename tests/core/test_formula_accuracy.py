@@ -131,18 +131,67 @@ def compare(curve, times=TIMES):
     return checked
 
 
+# The powers of ten between which a fit to 100 failures, on a clock that ends at 1, may take a
+# parameter. Those that are not listed go from -13 to 13.
+ODDS, SCALE, SHAPE = (-15, 280), (-260, 260), (-2.2, 4)
+REACH = {
+    "inflection_s": {"beta": ODDS},
+    "pnz": {"beta": ODDS},
+    "pham_zhang": {"beta": ODDS},
+    "dependent_2": {"t0": (-12, 6), "m0": (-47, 31)},
+    "testing_coverage": {"a": SCALE, "b": SHAPE, "alpha": (-17, 15), "beta": (-15, 15)},
+    "three_parameter": {"a": ODDS, "c": ODDS},
+    "song_weibull": {"a": SCALE, "b": (-2.2, 5), "alpha": (-17, 15), "beta": (-15, 15)},
+    "song_s_shaped": {"beta": (-130, 130)},
+    "musa_okumoto": {"lambda0": (-13, 90)},
+    "power_law": {"alpha": (-260, 1), "beta": SHAPE},
+    "goel_weibull": {"s": SCALE, "k": SHAPE},
+    "gamma": {"s": SCALE, "k": SHAPE},
+    "pareto": {"s": (-13, 22)},
+    "log_normal": {"s": (-300, 260), "sigma": (-4, 2)},
+    "log_logistic": {"s": SCALE, "k": SHAPE},
+    "frechet": {"s": (-300, 260), "k": SHAPE},
+    "hossain_dahiya": {"a": (-1.5, 3.3), "c": (-11, 17)},
+    "yamada_imperfect_1": {"alpha": (-13, 2.5)},
+    "roy": {"alpha": (-2, 13), "beta": (-8, 13)},
+    "pham_zhang_ifd": {"d": (-32, 19)},
+    "vtub": {"a": (-13, 2.7), "b": (-2.2, 3), "alpha": (-16, 15), "beta": (-300, 300)},
+    "yamada_exponential": {"beta": (-25, 13)},
+    "yamada_rayleigh": {"beta": (-25, 13)},
+    "zhang_teng_pham": {"c": (-1, 240), "p": (-3, 3), "alpha": ODDS, "beta": (-3, 3)},
+    "teng_pham": {"c": ODDS, "p": (-3, 3), "q": (-3, 3), "beta": (-290, 21)},
+    "gompertz": {"b": (-280, 280), "c": (-240, 4)},
+    "logistic": {"d": ODDS},
+}
+
+
+def drawn(model, rng):
+    """Parameters of which about half are near 1, and the others anywhere within their reach."""
+    low, high = np.transpose([REACH.get(model.key, {}).get(p, (-13, 13)) for p in model.parameters])
+    usual = rng.normal(0, 0.7, len(low)).clip(low, high)
+    # Beyond ten powers of ten, the exponents thin out.
+    far = 10 * np.sinh(rng.uniform(np.arcsinh(low / 10), np.arcsinh(high / 10)))
+    exponents = np.where(rng.random(len(low)) < 0.5, usual, far)
+    values = dict(zip(model.parameters, 10**exponents, strict=True))
+    if "mu" in values:
+        values["mu"] *= rng.choice([-1, 1])
+    if model.key == "vtub":  # Its base lies above 1, and so the reach is that of ln a.
+        values["a"] = np.exp(values["a"])
+    if model.key == "hossain_dahiya":
+        # What is drawn is the failures by time 1 at c = 0, and the wait from then to the pole.
+        found, b, wait = values.values()
+        a = found / -np.expm1(-b)
+        c = np.exp(np.clip(a * np.exp(-b) * (1 - b * wait), -40, 709))
+        values |= {"a": a, "c": np.nextafter(1, 0) if c == 1 else c}
+    return values
+
+
 @pytest.mark.parametrize("draws", [4, pytest.param(80, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("key", srgm.ALL_MODELS)
 def test_formula_keeps_ten_digits_across_the_search_range(key, draws):
     model, rng, checked = srgm.model(key), np.random.default_rng(2017), 0
-    for draw in range(draws):
-        chart = model.coordinates(("ls", "ml")[draw % 2], end=1.0, total=1.0)
-        usual = np.clip(rng.choice(chart.starts(500)), *chart.bounds)
-        x = np.where(rng.random(len(usual)) < 0.5, usual, rng.uniform(*chart.bounds))
-        with np.errstate(all="ignore"):
-            values = np.ravel(chart.parameters(np.full((1, 1), 100.0), x[None]))
-        if np.isfinite(values).all() and values.all():
-            checked += compare(model.at(**dict(zip(model.parameters, values, strict=True))))
+    for _ in range(draws):
+        checked += compare(model.at(**drawn(model, rng)))
     assert checked > 150 * (draws // 80)
 
 

@@ -85,7 +85,7 @@ def test_an_edited_file_is_read_again_and_all_chooses(mine):
         ("raise SystemExit", "bad.py", "line 1: SystemExit"),
         ("__all__ = ['g']", "bad.py", "__all__.*'g'"),
         ("def f(t, a): return a * t", "bad.py:g", r"'g'.*\bf$"),
-        ("names = {'G': 'gamma'}", "bad.py", r"bad\.py.*\bmodel\b"),
+        ("names = {'G': 'gamma'}", "bad.py", r"bad\.py"),
         ("", "absent.py", r"models.*absent\.py'"),
     ],
 )

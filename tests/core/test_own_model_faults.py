@@ -4,6 +4,7 @@ import math
 import pickle
 import threading
 import time
+import warnings
 from functools import partial
 
 import numpy as np
@@ -60,7 +61,7 @@ def test_overflow_is_mended_inside_a_special_function():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("error:.*is slow to evaluate", "error::pytest.PytestWarning")
+@pytest.mark.filterwarnings("error::UserWarning", "error::pytest.PytestWarning")
 def test_the_intervals_of_a_formula_that_overflows():
     intervals = srgm.fit(srgm.dataset("tandem"), srgm.Model(overflows), "ml").intervals()
     assert intervals.loc["remaining", ["lower", "upper"]].tolist() == pytest.approx(
@@ -156,13 +157,13 @@ def late(t, a, b):
     return a * t**b
 
 
-@pytest.mark.filterwarnings("ignore:late raised")
+@pytest.mark.filterwarnings("ignore:late")
 @pytest.mark.parametrize(
     ("function", "kind", "message"),
     [
         (always, ValueError, "^not written yet$"),
-        (for_numbers, ValueError, "^could not convert"),
-        (for_arrays, ZeroDivisionError, "by zero"),
+        (for_numbers, ValueError, "'b'"),
+        (for_arrays, ZeroDivisionError, None),
         (late, AssertionError, "^the table ends"),
         (lambda t, a, b: {"a": a}["b"] * t, KeyError, "b"),
         (lambda t, a, b: None, TypeError, "custom.*None"),
@@ -184,9 +185,12 @@ def test_a_slow_function_is_not_silent(monkeypatch):
         time.sleep(0.002)
         return a * t / (b + t)
 
+    with warnings.catch_warnings(record=True, action="always") as said:
+        srgm.fit(DATA, srgm.Model(lambda t, a, b: a * t / (b + t)))
+    assert said == []
     timer = threading.Timer  # on a clock that runs fast, so that the test need not wait
     monkeypatch.setattr(threading, "Timer", lambda wait, *rest: timer(wait / 10_000, *rest))
-    with pytest.warns(UserWarning, match=r"sleepy.*slow"):
+    with pytest.warns(UserWarning, match="^sleepy"):
         srgm.fit(DATA, srgm.Model(sleepy))
 
 
@@ -245,7 +249,11 @@ def as_typed_agrees_or_says_so(key, seed):
         small = 0.002 * data.total / (data.end if quantity == "intensity" else 1)
         expected = right.loc[quantity].tolist()[:3]
         same = row.tolist()[:3] == pytest.approx(expected, rel=0.03, abs=small, nan_ok=True)
-        hidden = np.isnan(row["lower"] + row["upper"]) and "noise" in row["note"]
+        hidden = (  # A limit alone is missing, and the note has more to say.
+            np.isnan(row["lower"] + row["upper"])
+            and np.isnan(row["estimate"]) == np.isnan(expected[0])
+            and row["note"].replace(mine.model.key, key) not in right.at[quantity, "note"]
+        )
         assert same or hidden, (quantity, row.tolist(), expected)
 
 

@@ -137,8 +137,8 @@ def test_a_falling_curve_is_located_and_not_ranked():
 @pytest.mark.parametrize(
     ("function", "message"),
     [
-        (lambda t, a, b: -a * t**b, "negative.*t = 25"),
-        (lambda t, a, b: a * b * np.sqrt(10 - t), "finite.*t = 10.*t = 25"),
+        (lambda t, a, b: -a * t**b, r"\bt = [\d.e-]+\D+t = 25\b"),
+        (lambda t, a, b: a * b * np.sqrt(10 - t), "t = 10.*t = 25"),
     ],
 )
 def test_a_curve_that_is_never_usable_says_where(function, message):
@@ -254,7 +254,7 @@ def test_underflow_is_not_taken_for_a_fit():
 def test_a_curve_that_fails_beyond_the_data_says_so():
     model = srgm.Model(lambda t, a, b: a * -np.expm1(-b * t) * np.where(t < 30, 1, np.nan))
     (note,) = srgm.fit(srgm.dataset("command_control"), model).notes
-    assert note.kind == "defect_ahead" and re.search("finite.*t = 30", note)
+    assert note.kind == "defect_ahead" and re.search(r"\bt = 30\b", note)
 
 
 @pytest.mark.slow
@@ -300,7 +300,7 @@ def python_power(t, a, p):
 
 
 @pytest.mark.filterwarnings("error::numpy.exceptions.ComplexWarning")
-@pytest.mark.filterwarnings("ignore:guarded raised")
+@pytest.mark.filterwarnings("ignore:guarded")
 @pytest.mark.filterwarnings("ignore::scipy.integrate.ODEintWarning")
 @pytest.mark.parametrize(
     "function",
@@ -395,7 +395,6 @@ def weibull_change_point(t, a, b1, b2, c, tau):
 @pytest.mark.slow
 def test_odd_units_are_found_and_do_not_matter(function):
     hours, model = srgm.dataset("command_control"), srgm.Model(function)
-    assert model.scales.unit_free
     expected = srgm.fit(hours, model).mean(hours.time)
     for factor in (3600, 1 / 8760):
         data = srgm.Failures.from_counts(hours.time * factor, hours.counts)

@@ -54,7 +54,10 @@ def test_a_series_put_in_where_a_formula_cancels_counts_as_accurate():
     curve = srgm.Model(srgm.model("delayed_s").function).at(a=1e20, b=1e-10)
     t = np.array([1.0, 10.0])
     assert curve.mean(t) == pytest.approx(t**2 / 2)
-    assert curve.model.errors(t, curve.values).max() < 1e-12
+    data = srgm.Failures.from_counts(range(1, 11), range(1, 21, 2))  # m(t) = t²
+    fit = srgm.fit(data, curve.model, "ml", fixed={"b": 1e-14})
+    assert fit.mean(data.time) == pytest.approx(data.time**2, rel=1e-6)
+    assert "noise" not in {note.kind for note in fit.notes}
 
 
 def test_cancellation_does_not_stop_the_search_short_of_a_limit():

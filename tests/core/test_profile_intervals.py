@@ -106,7 +106,9 @@ def test_rounding_noise_does_not_pass_for_an_upper_bound(name):
     assert mine["lower"] == pytest.approx(theirs["lower"], rel=1e-3)
     assert theirs["upper"] == np.inf
     assert not np.isfinite(mine["upper"])
-    assert ("noise" in mine["note"]) == np.isnan(mine["upper"])
+    # The note on a limit that is missing is neither that on an open one, nor a part of it.
+    note = mine["note"].replace("s_shaped_as_printed", "song_s_shaped")
+    assert (note not in theirs["note"]) == np.isnan(mine["upper"])
 
 
 def test_a_curve_that_falls_back_has_no_total():

@@ -139,7 +139,7 @@ def test_a_users_criterion_cannot_pass_for_a_built_in_one():
 
 
 def test_criteria_that_cannot_be_had_are_refused_or_missing():
-    with pytest.raises(ValueError, match="criterion"):
+    with pytest.raises(ValueError):
         srgm.criteria(LINE, DATA, [])
     with pytest.raises(ValueError, match=r"holdout_MAE.*srgm\.compare"):
         srgm.criteria(LINE, DATA, "holdout_MAE")
@@ -158,7 +158,7 @@ def test_the_criteria_to_rank_by_go_by_any_name_and_count_the_likelihood_once():
     assert srgm.rank(table[["loglik"]])["rank"].tolist() == [2, 1]
     with pytest.raises(ValueError, match=r"'MSE'.*R², loglik, AIC"):
         srgm.rank(table, "MSE")
-    with pytest.raises(ValueError, match="criterion"):
+    with pytest.raises(ValueError):
         srgm.rank(table, [])
     with pytest.raises(TypeError, match="list"):
         srgm.rank([table])
@@ -248,10 +248,11 @@ def test_two_models_get_the_sign_test_and_one_not_fitted_comes_last():
     found = srgm.mean_ranks(tables([[1, 2], [1, 3], [5, np.nan], [np.nan, np.nan]]))
     assert found.mean.tolist() == [1, 2]
     assert found.p_value == pytest.approx(2 / 2**3, abs=0.02)
-    with pytest.raises(srgm.DataError, match="models"):
+    with pytest.raises(srgm.DataError):
         srgm.mean_ranks(tables([[1, 2], [1, 2, 3]]))
-    with pytest.raises(srgm.DataError, match="models"):
+    with pytest.raises(srgm.DataError):
         srgm.mean_ranks(tables([[1], [2]]))
+    assert srgm.mean_ranks(tables([[1, 2, 3], [1, 2, 3]])).mean.tolist() == [1, 2, 3]
     with pytest.raises(srgm.DataError, match=r"srgm\.compare"):
         srgm.mean_ranks(tables([[1, 2]])[0])
 

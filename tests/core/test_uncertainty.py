@@ -1,5 +1,7 @@
 """Standard errors, profiles of parameters, the bootstrap and the test of adequacy."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -128,8 +130,6 @@ def test_a_parameter_has_a_profile():
         (COUNTS, "inflection_s", "ml", {}),
         (COUNTS, "inflection_s", "ls", {"fixed": {"a": 220}}),
         (COUNTS, "goel_okumoto", "ml", {"bounds": {"a": (0, 205)}}),
-        (TIMES, "goel_okumoto", "ml", {}),
-        (TIMES, "goel_weibull", "ls", {}),
         (
             TRUTH.simulate(srgm.Failures.from_counts(np.arange(1, 201) / 8, [1] * 200)),
             "gamma",
@@ -139,13 +139,37 @@ def test_a_parameter_has_a_profile():
     ],
 )
 def test_a_replicate_has_the_optimum_of_a_fit_of_its_own(data, key, method, options):
-    fit = srgm.fit(data, key, method, **options)
-    table, drawn = fit.bootstrap(40, seed=5), fit._replicates(40, 5)  # no public call gives those
+    """The replicates of Poisson counts are those that `simulate` draws from the same seed."""
+    fit, random = srgm.fit(data, key, method, **options), np.random.default_rng(5)
+    table, drawn = fit.bootstrap(40, seed=5), [fit.simulate(data, random) for _ in range(40)]
     assert list(table) == list(fit.parameters)
     for row in range(0, 40, 8):
         own = srgm.fit(drawn[row], key, method, **options)
         mean = fit.at(**table.loc[row]).mean(T)
         assert mean == pytest.approx(own.mean(T), rel=2e-3)
+
+
+def weibull_until(t, a, s, k, tau):
+    return a * -np.expm1(-((np.minimum(t, tau) / s) ** k))
+
+
+@pytest.mark.parametrize(
+    ("key", "method", "twin", "options"),
+    [
+        ("goel_okumoto", "ml", "pnz", {"fixed": {"alpha": 0, "beta": 0}}),
+        ("goel_weibull", "ls", srgm.Model(weibull_until), {"bounds": {"tau": (30, 40)}}),
+    ],
+)
+def test_a_replicate_of_failure_times_has_the_optimum_of_its_twin(key, method, twin, options):
+    """The same curve and seed give the same replicates.
+
+    The twin could have a spike or a change point, so each of its replicates is searched alone.
+    """
+    fits = srgm.fit(TIMES, key, method), srgm.fit(TIMES, twin, method, **options)
+    together, alone = (
+        [fit.at(**row).mean(T) for _, row in fit.bootstrap(5, seed=5).iterrows()] for fit in fits
+    )
+    np.testing.assert_allclose(together, alone, rtol=2e-3, equal_nan=False)
 
 
 def test_a_seed_gives_the_same_replicates():
@@ -167,8 +191,10 @@ def test_a_replicate_without_failures_has_no_parameters():
 
 def test_nothing_is_drawn_from_a_curve_that_falls():
     hump = srgm.Model(lambda t, a, b: a * b * t * np.exp(-b * t))
-    with pytest.raises(srgm.DataError, match=r"falls.*t = 10\.6.*t = 17"):
+    with pytest.raises(srgm.DataError, match=r"t = 10\.6.*t = 17"):
         srgm.fit(srgm.dataset("medical_records"), hump).bootstrap(10)
+    rising = srgm.fit(srgm.dataset("medical_records"), hump, bounds={"b": (0, 1 / 20)})
+    assert rising.bootstrap(10).notna().all(axis=None)
 
 
 @pytest.mark.parametrize("data", [COUNTS, TIMES])
@@ -183,7 +209,11 @@ def test_adequacy_tells_bursts():
     result = srgm.fit(BURSTS, "goel_okumoto").adequacy()
     assert result.p_value < 0.01 and result.scatter_p_value < 0.01
     assert f"{result.p_value:.3f}" in result.sentence
-    assert "scatter" in result.sentence  # the cause
+    # A fault of shape alone is told in other words.
+    even = srgm.Failures.from_counts(T, np.round(4 + T / 2))
+    drifting = srgm.fit(even, "goel_okumoto").adequacy()
+    assert drifting.shape_p_value < 0.01 and drifting.scatter_p_value > 0.05
+    assert re.sub(r"\d", "", drifting.sentence) != re.sub(r"\d", "", result.sentence)
 
 
 def test_rounded_failure_times_are_not_taken_for_bursts():

@@ -72,7 +72,8 @@ def test_adequacy_rejects_a_true_model_seldom_and_a_wrong_one_often(kind):
 
 def test_the_bootstrap_finds_the_best_of_several_minima():
     fit = srgm.fit(srgm.dataset("command_control"), "song_s_shaped")
-    table, drawn = fit.bootstrap(200), fit._replicates(200, 0)
+    random = np.random.default_rng(0)  # `simulate` then draws the bootstrap's own replicates
+    table, drawn = fit.bootstrap(200, seed=0), [fit.simulate(fit.data, random) for _ in range(100)]
     gaps = [
         srgm.criteria(fit.at(**table.loc[row]), drawn[row])["MSE"]
         / srgm.fit(drawn[row], fit.model).criteria["MSE"]
