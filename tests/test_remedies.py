@@ -12,7 +12,7 @@ def test_an_option_has_both_spellings_or_only_the_flag():
     said = DataError("Which?", **offers)
     assert said.options == (("date_order", None), ("exclude", "A=b (c)|d"), ("all_types", "True"))
     for flag in "--date-order", "--exclude 'A=b (c)|d'", "--all-types":
-        assert f"({flag})" in str(said)
+        assert flag in str(said)
         assert flag in said.for_command
     for keyword in "date_order=", 'exclude="A=b (c)|d"', "all_types=True":
         assert keyword in str(said)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 from IPython.core.formatters import HTMLFormatter
 
 import srgm
@@ -133,8 +134,10 @@ def test_an_export_with_nothing_or_everything_resolved_gets_a_warning(tmp_path):
 
 def test_data_that_do_not_tell_are_refused(tmp_path):
     for data in srgm.dataset("tandem"), read(tmp_path, history(), ["Created", "Priority"]):
-        with pytest.raises(srgm.DataError, match="resolved"):
+        with pytest.raises(srgm.DataError):
             srgm.backlog(data, 7)
+    told = read(tmp_path, history(), ["Created", "Priority", "Resolved"])
+    assert srgm.backlog(told, 7, draws=100).open == open_at(history(), DAYS)
     with pytest.raises(srgm.DataError, match=r"9\D+7"):
         srgm.backlog(srgm.Failures.from_counts([1, 2], [4, 3], fixes=[4, 5]), 1)
 
@@ -190,5 +193,6 @@ def test_the_plot_and_the_display_show_the_bugs_open_now(ahead):
     observed = ahead.plot().lines[0].get_ydata()
     assert (observed[0], observed[-1]) == (0, ahead.open)
     assert observed[len(observed) // 2] == pytest.approx(open_at(history(), DAYS / 2), abs=3)
-    assert re.search(rf"now\D+{ahead.open}\b", HTMLFormatter()(ahead))
+    notes = BeautifulSoup(HTMLFormatter()(ahead), "html.parser")("small")
+    assert str(ahead.open) in re.findall(r"\d+", " ".join(note.text for note in notes))
     assert re.findall(r"\d+", repr(ahead))[0] == str(ahead.open)

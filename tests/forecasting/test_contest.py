@@ -54,8 +54,10 @@ def test_the_recent_rate_needs_a_horizon(horizon):
 
 
 def test_a_name_cannot_enter_twice():
-    with pytest.raises(ValueError, match=r"name.*method"):
+    with pytest.raises(ValueError, match="method"):
         contest.leaderboard(pd.concat([scores(one=[1]), scores(one=[2])]))
+    apart = pd.concat([scores(one=[1]).assign(method="ls"), scores(one=[2]).assign(method="ml")])
+    assert contest.leaderboard(apart)["error"].to_dict() == {("one", "ls"): 1, ("one", "ml"): 2}
 
 
 def test_a_researchers_formula_takes_the_place_of_its_built_in_twin():

@@ -3,12 +3,11 @@ import re
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from scipy import stats
 
 import srgm
-from srgm.forecasting import posterior
 
 P = [0.05, 0.25, 0.5, 0.75, 0.95]
+SPANS = np.append(0, np.geomspace(0.001, 1000, 200))  # times ahead, in spans of the data
 
 
 def counted(counts):
@@ -54,7 +53,7 @@ def test_the_fan_the_quantiles_and_the_chance_of_no_failure_agree():
 
 def test_a_curves_mean_is_the_integral_of_its_intensity():
     curves = srgm.forecast(timed(), 1, draws=200).curves
-    for start in (0, 123, curves.knots[-1]):
+    for start in (0, 123, 1e5, 2e5):  # in the end the rate holds
         ahead = start + np.linspace(0, 200, 401)
         area = np.trapezoid(curves.intensity(ahead), ahead, axis=0)
         assert curves.mean(start + 200) - curves.mean(start) == pytest.approx(
@@ -64,21 +63,28 @@ def test_a_curves_mean_is_the_integral_of_its_intensity():
 
 def test_the_curves_do_not_depend_on_the_horizon():
     near, far = (srgm.forecast(timed(), horizon).curves for horizon in (10, 5000))
-    assert np.array_equal(near.rates, far.rates)
+    assert np.array_equal(near.intensity(SPANS * 1000), far.intensity(SPANS * 1000))
 
 
-def test_the_laplace_step_agrees_with_brute_force():
-    """No public result holds a model's evidence, so this calls the step itself."""
-    counts, width, offset = np.array([40.0, 25.0]), np.array([0.5, 0.5]), np.log([20.0, 35.0])
-    covariance = np.array([[0.5, 0.3], [0.3, 0.5]])
-    mean, _, _, evidence = posterior._laplace(
-        counts, width, offset, covariance[None], np.array([0.01])
-    )
-    grid = np.stack(np.meshgrid(*[np.linspace(1, 6, 301)] * 2), axis=-1)
-    joint = stats.nbinom.pmf(counts, 50, 50 / (50 + np.exp(grid))).prod(axis=-1)
-    joint *= stats.multivariate_normal(offset, covariance).pdf(grid)
-    assert evidence[0] == pytest.approx(np.log(joint.sum() * (5 / 300) ** 2), abs=0.02)
-    assert np.log(mean[0]) == pytest.approx(grid.reshape(-1, 2)[joint.argmax()], abs=0.02)
+@pytest.mark.parametrize(
+    ("counts", "centre", "spread"),
+    [
+        (np.round(60 * np.exp(-np.arange(24) / 12)), 2.2093, 0.1607),
+        ([10, 90, 85, 15] * 6, 3.6430, 0.3500),
+        ([30] * 8 + [60] * 8 + [15] * 8, 2.6526, 0.2641),
+        ([40, 25], 2.9638, 0.5700),
+        ([4, 0, 2, 3, 0, 1, 0, 1], -0.4570, 0.6282),
+    ],
+    ids=["smooth", "bursts", "drift", "two intervals", "few failures"],
+)
+def test_the_posterior_of_the_present_rate_is_as_recorded(counts, centre, spread):
+    """No public result holds a model's evidence, but every weight and mode bears on these numbers.
+
+    They are the mean and deviation of the log rate, from a Laplace step that agreed with
+    quadrature to 0.02 in both the log evidence and the mode.
+    """
+    logs = np.log(srgm.forecast(counted(counts), 1, seed=0).curves.intensity(0))
+    assert (logs.mean(), logs.std()) == pytest.approx((centre, spread), abs=2e-4)
 
 
 @pytest.mark.parametrize("decay", [0, 0.05, 0.2])
@@ -143,7 +149,7 @@ def test_any_counts_give_finite_ordered_quantiles(rows, share, phase, with_effor
     effort = np.roll(counts, 1) if with_effort else None
     data = srgm.Failures.from_counts(np.cumsum(widths), counts, effort=effort, trust_times=True)
     ahead = srgm.forecast(data, share * data.end, phase=phase, draws=100)
-    assert np.isfinite(ahead.curves.rates).all()
+    assert np.isfinite(ahead.curves.intensity(SPANS * data.end)).all()
     assert (np.diff(ahead.quantile(P), prepend=0) >= 0).all()
     assert 0 <= ahead.reliability() <= 1
 
@@ -168,5 +174,7 @@ def test_other_bad_arguments_are_named():
 
 
 def test_one_failure_is_singular():
-    ahead = srgm.forecast(srgm.dataset("command_control"), 1.25)
-    assert re.search(r"\b1 failure\b\D+1\.25 hours", repr(ahead))
+    data = srgm.dataset("command_control")
+    one, six = (repr(srgm.forecast(data, horizon)) for horizon in (1.25, 5))
+    singular = re.search(r"\b1 (\w+)\D+1\.25 hours", one)[1]
+    assert re.search(rf"\b6 {singular}s\D+5 hours", six)

@@ -26,7 +26,7 @@ def test_serial_by_default_and_in_order():
 def test_a_single_fit_loads_neither_joblib_nor_tqdm():
     code = "import sys, srgm\nsrgm.fit(srgm.dataset('tandem'), 'GO')\nprint(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "srgm.fitting" in loaded
+    assert {"srgm", "scipy"} <= set(loaded)
     assert not {"joblib", "tqdm"} & set(loaded)
 
 

@@ -75,7 +75,8 @@ def test_what_both_phases_agree_on_is_said():
 
 
 def test_a_young_product_that_has_been_growing_goes_on_for_a_while():
-    rates = np.median(quick(dated(5 + WEEK[:52]), 7, phase="ongoing").curves.rates, axis=1)
+    curves = quick(dated(5 + WEEK[:52]), 7, phase="ongoing").curves
+    rates = np.median(curves.intensity([0, 1e6]), axis=1)
     assert 1.3 < rates[-1] / rates[0] < 2.5
 
 
@@ -215,7 +216,7 @@ def test_a_plan_that_cannot_be_used_is_refused_and_a_wild_one_warned_of():
 
 def test_sampling_noise_names_no_date_for_an_ongoing_product():
     ahead = quick(dated([10] * 104), 7, phase="ongoing")
-    medians = np.median(ahead.curves.rates, axis=1)
+    medians = np.median(ahead.curves.intensity([0, *np.geomspace(1, 1e5, 200)]), axis=1)
     assert medians.min() < 0.995 * medians[0]
     assert ahead.time_to_target(intensity=0.995 * medians[0]).time == math.inf
     assert ahead.time_to_target(intensity=1.01 * medians[0]).now
@@ -275,9 +276,9 @@ def test_a_bulk_filing_is_placed_in_the_unit_of_its_clock(tmp_path, unit):
     rows = [f"BUG-{row},Major,{unit} {period}" for row, period in enumerate(periods)]
     (path := tmp_path / "bugs.csv").write_text("\n".join(["ID,Severity,Found in", *rows]))
     data = srgm.read(path)
-    assert f"{unit} 8," in quick(data, 2).warnings[0]
+    assert re.search(rf"\b{unit} 8\b", quick(data, 2).warnings[0])
     (warning,) = quick(replace(data, start=datetime(2024, 1, 1)), 2).warnings
-    assert ("8 January 2024" if unit == "day" else f"{unit} 8,") in warning
+    assert re.search("8 January 2024" if unit == "day" else rf"\b{unit} 8\b", warning)
 
 
 def test_a_bulk_filing_is_told_by_the_days_around_it_and_not_by_the_peak(tmp_path):
@@ -294,10 +295,17 @@ def test_busy_days_that_recur_are_part_of_the_rate(tmp_path):
     assert ahead.quantile(0.5) == pytest.approx(84, rel=0.2)
 
 
-@pytest.mark.parametrize(("lately", "said"), [([0] * 13, "too high"), ([60] * 4, "too low")])
-def test_a_break_that_the_forecast_has_not_followed_is_warned_of(lately, said):
-    (warning,) = quick(dated([12] * 100 + lately), 91, phase="ongoing").warnings
-    assert warning.kind == "break" and said in warning
+def test_a_break_that_the_forecast_has_not_followed_is_warned_of():
+    endings = set()
+    for level, weeks in (0, 13), (60, 4):
+        ahead = quick(dated([12] * 100 + [level] * weeks), 91, phase="ongoing")
+        (warning,) = ahead.warnings
+        last, seen, due = map(int, re.findall(r"\d+", warning))
+        assert (warning.kind, seen) == ("break", level * last)
+        assert due == round(7 * last * np.median(ahead.curves.intensity(0)))
+        assert (due > seen) == (level < 12)
+        endings.add(warning.rpartition(str(due))[2])
+    assert len(endings) == 2  # a fall and a rise are not told alike
 
 
 def test_a_bulk_filing_among_monthly_counts_is_not_the_scatter():

@@ -380,8 +380,9 @@ def test_rounding_far_out_does_not_make_a_constant_rate_reliable():
 
 
 def test_a_condition_that_gives_a_number_is_refused():
-    with pytest.raises(TypeError, match="constraint"):
+    with pytest.raises(TypeError, match=r"lambda T, curve"):
         srgm.release_time(exponential(), PAPER, subject_to=lambda T, curve: 45 - T)
+    assert srgm.release_time(exponential(), PAPER, subject_to=lambda T, _: T <= 45).time <= 45
 
 
 def test_a_cost_of_ones_own_keeps_off_a_curve_that_has_turned_down():
