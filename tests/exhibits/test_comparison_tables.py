@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from IPython.core.formatters import HTMLFormatter
 
 import srgm
 from srgm.notebook import estimates_table, formula_of, models_table
@@ -28,7 +29,7 @@ def test_printed_estimates_give_back_each_curve_and_the_best_is_marked():
         assert curve.mean(DATA.time) == pytest.approx(fit.mean(DATA.time), rel=5e-4)
     assert saved["best"].to_dict() == dict.fromkeys(saved.index, "") | {"song_weibull": "MSE; R2"}
     assert re.fullmatch("estimates:.* beta", saved.at["inflection_s", "notes"])
-    assert shown.to_latex().count(r"\bfseries") == shown._repr_html_().count("<strong>") == 2
+    assert shown.to_latex().count(r"\bfseries") == HTMLFormatter()(shown).count("<strong>") == 2
 
 
 def test_printed_estimates_do_not_depend_on_where_the_search_stopped():

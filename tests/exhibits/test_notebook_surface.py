@@ -7,6 +7,7 @@ import re
 import matplotlib
 import pytest
 from bs4 import BeautifulSoup
+from IPython.core.formatters import HTMLFormatter
 from matplotlib import pyplot
 from nbconvert.filters import markdown2html
 
@@ -61,18 +62,19 @@ def test_a_plot_follows_the_callers_style_and_leaves_it_alone(name):
 def test_results_describe_themselves_and_names_stay_text():
     data = srgm.Failures.from_counts(DATA.time, DATA.counts, name="<b>$x$</b>", unit="<i>")
     fit, ahead = srgm.fit(data, "goel_okumoto"), srgm.forecast(data, 4)
-    pages = [BeautifulSoup(each._repr_html_(), "html.parser") for each in (data, fit, ahead)]
+    pages = [BeautifulSoup(HTMLFormatter()(each), "html.parser") for each in (data, fit, ahead)]
     assert not any(page(["b", "i"]) for page in pages)
     assert re.search(r"<b>\$x\$</b>\D+204\D+17\b", pages[0].text)
     assert f"{fit.parameters['a']:.5g}" in pages[1].text
-    assert f"{ahead.quantile(0.05):.0f} to {ahead.quantile(0.95):.0f}" in pages[2].text
+    limits = re.findall(r"\d+", pages[2]("td")[-1].text)
+    assert list(map(int, limits)) == ahead.quantile([0.05, 0.95]).tolist()
 
 
 def test_a_backlog_shows_the_bugs_open_now_and_a_forecast_the_effort_planned():
     counts, fixes = [9, 8, 6, 6, 4, 3], [2, 5, 6, 6, 5, 5]
     data = srgm.Failures.from_counts(range(1, 7), counts, fixes=fixes, effort=[41] * 6)
     for shown, number in (srgm.backlog(data, 2), "7"), (srgm.forecast(data, 3), "123"):
-        notes = BeautifulSoup(shown._repr_html_(), "html.parser")("small")
+        notes = BeautifulSoup(HTMLFormatter()(shown), "html.parser")("small")
         assert number in re.findall(r"\d+", " ".join(note.text for note in notes))
 
 

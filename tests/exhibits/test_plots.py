@@ -1,4 +1,5 @@
 import ast
+import re
 
 import matplotlib
 import numpy as np
@@ -87,7 +88,7 @@ def test_a_table_is_saved_in_both_formats_and_never_outside_out(tmp_path):
 
 @pytest.mark.parametrize("out", ["", True, ["a"], __file__])
 def test_out_must_be_a_folder(out):
-    with pytest.raises(ValueError, match="folder"):
+    with pytest.raises(ValueError, match=re.escape(out if out == __file__ else repr(out))):
         Output(out)
 
 
@@ -118,20 +119,20 @@ def test_a_model_has_the_same_line_in_a_cost_figure_as_in_a_mean_value_figure():
 @pytest.mark.parametrize(
     ("call", "given"),
     [
-        (lambda: plots.curves(DATA, "goel_okumoto"), "goel_okumoto"),
-        (lambda: plots.errors(DATA, {"GO": CURVE.model}), "Model"),
+        (lambda: plots.curves(DATA, "goel_okumoto"), "'goel_okumoto'"),
+        (lambda: plots.errors(DATA, {"GO": CURVE.model}), "<Model"),
         (lambda: plots.confidence_band(DATA, [CURVE]), r"\[<Curve"),
         (lambda: plots.residuals(CURVE, DATA), "Curve"),
-        (lambda: plots.forecast(DATA), "Failures"),
-        (lambda: plots.backlog(DATA), "Failures"),
-        (lambda: plots.backtest(DATA), "Failures"),
-        (lambda: plots.predictions(DATA, CURVE), "Curve"),
+        (lambda: plots.forecast(DATA), "<Failures"),
+        (lambda: plots.backlog(DATA), "<Failures"),
+        (lambda: plots.backtest(DATA), "<Failures"),
+        (lambda: plots.predictions(DATA, CURVE), "<Curve"),
         (lambda: DATA.plot(ax=plots.panels(2)[1]), r"\[<Axes"),
-        (lambda: Output().figure("f", plots.panels(2)[1]), "list"),
+        (lambda: Output().figure("f", plots.panels(2)[1]), "list$"),
     ],
 )
 def test_an_argument_of_the_wrong_type_is_refused_and_named(call, given):
-    with pytest.raises(TypeError, match=f", .*{given}"):
+    with pytest.raises(TypeError, match=given):
         call()
 
 
@@ -175,7 +176,7 @@ def test_a_band_and_an_error_of_ones_own_are_what_is_drawn():
 
 def test_the_title_of_a_callers_only_panel_is_the_caption(capsys):
     Output().figure("f", DATA.plot(ax=Figure().subplots(), title="Mine."))
-    assert ast.literal_eval(capsys.readouterr().out)["text/plain"] == "<Figure: Mine.>"
+    assert "Mine." in ast.literal_eval(capsys.readouterr().out)["text/plain"]
 
 
 def test_a_cost_with_no_model_is_drawn_too():

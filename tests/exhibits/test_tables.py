@@ -5,12 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from IPython.core.formatters import HTMLFormatter, MarkdownFormatter
 from typesetting import needs_latex, typeset
 
 import srgm
 from srgm.notebook import Cell, Table, file_name, models_table
 
 HOSTILE = r"[50% of $a_b$ & #1 {x} ~^ \input{f} <b>|"
+as_html, as_markdown = HTMLFormatter(), MarkdownFormatter()  # as Jupyter shows a value
 
 
 def cells(table):
@@ -35,10 +37,10 @@ def test_text_survives_the_csv():
 
 def test_text_stays_text_in_html_latex_and_markdown():
     table = Table([HOSTILE], [[HOSTILE]], HOSTILE, notes=[HOSTILE])
-    assert "<b>" not in table._repr_html_() and "$a_b$" not in table._repr_html_()
+    assert "<b>" not in as_html(table) and "$a_b$" not in as_html(table)
     assert table.to_latex().count(r"50\% of \$a\_b\$ \& \#1 \{x\}") == 4
     assert r"\input" not in table.to_latex()
-    shown = Table(["a", "b"], [[HOSTILE, Cell("x", formula=True)]])._repr_markdown_()
+    shown = as_markdown(Table(["a", "b"], [[HOSTILE, Cell("x", formula=True)]]))
     assert "<b>" not in shown and "$a_b$" not in shown and "[50" not in shown
 
 
@@ -49,29 +51,30 @@ def test_a_mark_is_a_superscript_for_the_eye_and_a_column_in_the_csv():
         ["a", "1.5", "MSE: printed 1.4"],
         ["b", "2", ""],
     ]
-    assert "1.5<sup>x</sup>" in table._repr_html_()
+    assert "1.5<sup>x</sup>" in as_html(table)
     assert r"1.5\textsuperscript{x}" in table.to_latex()
 
 
 def test_a_wide_table_wraps_except_in_the_csv():
     table = Table(["stub", *range(5)], [["s", *range(5)]], wrap=2)
-    assert table._repr_html_().count("stub") == table.to_latex().count("toprule") == 3
+    assert as_html(table).count("stub") == table.to_latex().count("toprule") == 3
     assert len(cells(table)) == 2
 
 
 def test_the_blocks_of_a_wide_table_can_differ_in_width():
     table = Table(["stub", *range(7)], [["s", *range(7)]], wrap=(3, 2, 2))
-    assert [block.count("<td") for block in table._repr_html_().split("<table>")[1:]] == [4, 3, 3]
+    assert [block.count("<td") for block in as_html(table).split("<table>")[1:]] == [4, 3, 3]
 
 
 def test_the_mark_of_a_formula_cannot_pass_for_an_exponent():
     table = Table(["m"], [[Cell("x", formula=True, mark="a")]])
-    assert "x$ (note a)" in table._repr_markdown_() and "x$ (note a)" in table.to_latex()
+    for shown in as_markdown(table), table.to_latex():
+        assert re.search(r"x\$ \([\w ]*\ba\)", shown)
 
 
 def test_a_long_table_says_that_it_is_cut_on_the_screen():
     table = Table(["n"], [[n] for n in range(1000)])
-    assert "1000" in table._repr_html_() and len(cells(table)) == 1001
+    assert "1000" in as_html(table) and len(cells(table)) == 1001
 
 
 def test_a_frame_keeps_an_index_only_if_it_says_something():
@@ -146,4 +149,4 @@ def test_tables_of_every_shape_are_numbered_fit_and_stay_legible(tmp_path, layou
 
 def test_an_open_ended_limit_leaves_its_column_numeric():
     finite, open_ended = (Table(["upper"], [["1.5"], [last]]) for last in ("99", "inf"))
-    assert open_ended._repr_html_() == finite._repr_html_().replace("99", "inf")
+    assert as_html(open_ended) == as_html(finite).replace("99", "inf")

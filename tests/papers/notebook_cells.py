@@ -34,13 +34,13 @@ def run(notebook, monkeypatch, edits=None, **wanted):
     # Outside a kernel, IPython prints what it is given to display.
     monkeypatch.setattr("IPython.core.display_functions.print", shown.append, raising=False)
 
-    def undrawn(self, name, figure):
-        """Rendering takes most of a notebook's time, and nbval does it for the reproduction."""
-        pyplot.close(whole := figure.get_figure(root=True))
-        shown.extend([whole, whole.get_suptitle()])
-        self.write(f"figures/{name}.png", b"")
+    class Undrawn(Output):
+        def figure(self, name, figure):
+            """Rendering takes most of a notebook's time, and nbval does it for the reproduction."""
+            pyplot.close(whole := figure.get_figure(root=True))
+            shown.extend([whole, whole.get_suptitle()])
+            self.write(f"figures/{name}.png", b"")
 
-    monkeypatch.setattr(Output, "figure", undrawn)
     space = {"display": shown.append}
     for cell in edited(notebook, edits or {}).cells:
         if cell.cell_type == "code":
@@ -51,6 +51,8 @@ def run(notebook, monkeypatch, edits=None, **wanted):
             # As in a kernel, a function's source can be looked up.
             monkeypatch.setitem(linecache.cache, name, (0, None, source.splitlines(True), name))
             exec(compile(source, name, "exec"), space)
+            if type(space.get("output")) is Output:
+                space["output"] = Undrawn(space["out"])
             if "parameters" in cell.metadata.get("tags", []):
                 space |= {name: value for name, value in wanted.items() if name in space}
     return [thing for thing in shown if thing is not None]
@@ -67,9 +69,7 @@ def release_tables(shown):
 
 def advice(shown):
     """What notebook 05 finds for each condition at the baseline: the time and cost, if any."""
-    found = re.findall(
-        r"(?m)^- \S+, condition \d:(?:\D+([\d.]+)\D+([\d,]+\.\d\d)\.)?", sentences(shown)
-    )
+    found = re.findall(r"(?m)^- \S+, \w+ \d:(?:\D+([\d.]+)\D+([\d,]+\.\d\d)\.)?", sentences(shown))
     return [(float(time), float(cost.replace(",", ""))) if time else None for time, cost in found]
 
 

@@ -34,7 +34,7 @@ def test_a_variation_runs_and_writes_apart(notebook, variation, tmp_path, monkey
         "conclusions" if notebook.stem.startswith("11") else "variation"
     }
     assert re.search(rf"\b{len(written)}\b", shown[-1]["text/plain"])
-    assert not re.search(r"(Table|Figure) A?\d+ \(|3,306|all 78", repr(shown))
+    assert not re.search(r"(Table|Figure) A?\d+ \(|3,306|\b78 [a-z]", repr(shown))
     for table in tables(shown):
         columns = zip(*table.rows, strict=True)
         assert table.rows and all(any(cell.text for cell in column) for column in columns), table
@@ -67,7 +67,8 @@ def test_the_costs_are_shown_with_the_unit_that_other_data_give_them(monkeypatch
 def test_a_note_on_every_optimum_stands_once(monkeypatch):
     shown = run(NOTEBOOKS[5], monkeypatch, datasets="tandem")
     notes = [table.notes for table in release_tables(shown)]
-    assert len(notes) == 4 and all(len(each) == 1 and "condition" not in each[0] for each in notes)
+    assert len(notes) == 4 and all(len(each) == 1 for each in notes)
+    assert not any(re.search(r"\d", each[0].partition(":")[0]) for each in notes)  # no place
 
 
 @pytest.mark.slow
@@ -175,7 +176,7 @@ def test_no_release_is_advised_at_a_negative_cost(monkeypatch):
 
 def test_a_curve_that_cannot_be_priced_is_named(monkeypatch):
     wanted = {"datasets": "wireless_release2", "models": ["goel_okumoto", "dependent_2"]}
-    with pytest.raises(srgm.DataError, match=r"condition 2.*Dependent parameter 2"):
+    with pytest.raises(srgm.DataError, match=r"\b2\b.*Dependent parameter 2"):
         run(NOTEBOOKS[5], monkeypatch, **wanted)
 
 

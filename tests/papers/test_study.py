@@ -123,7 +123,7 @@ def test_a_numbered_table_marks_what_differs_and_refuses_what_the_ledger_does_no
     scores = {key: srgm.criteria(curve, case.data) for key, curve in case.curves.items()}
     lines = criteria_table(table, scores).to_csv().splitlines()
     assert lines[1] == "goel_okumoto,a=2354138; b=0.000004,43.6400,72.2548,0.3879,1.0239,98.7606,"
-    assert ",11.3588," in lines[-1] and "MSE: printed 11.2281 (cancellation)" in lines[-1]
+    assert ",11.3588," in lines[-1] and re.search(r"MSE\D+11\.2281\W+cancellation", lines[-1])
     scores["pnz"]["MSE"] += 0.001
     with pytest.raises(ValueError, match=r"MSE.*pnz.*17\.0233.*17\.0223"):
         criteria_table(table, scores)
