@@ -39,15 +39,20 @@ def read_back(rows, tmp_path, **options):
     return load_file(tmp_path / "bugs.csv", options)
 
 
-def evidence_of(data, conditions=None, backtest=False, draws=1000, **options):
-    """The backtest takes four more forecasts, and is left out unless it is asked for."""
+def ahead_and_asked(data, draws=1000, **options):
     data = example(CASES / data) if isinstance(data, str | Path) else data
     asked = ask(data, **options)
     ahead = srgm.forecast(data, asked.horizon, effort=asked.effort, phase=asked.phase, draws=draws)
-    evidence = gather_evidence(ahead, asked, conditions)
-    if not backtest:
-        vars(evidence)["past"] = None
-    return evidence
+    return ahead, asked
+
+
+def evidence_of(data, conditions=None, **options):
+    return gather_evidence(*ahead_and_asked(data, **options), conditions)
+
+
+def advice_of(evidence):
+    """The time of each condition by its basis; of the limits, the last."""
+    return {one.basis: one for one in evidence.advice}
 
 
 @cache
@@ -56,7 +61,10 @@ def any_ranking():
 
 
 def summary_of(evidence):
-    """All but `lowest_aic_model` is that of the evidence."""
+    """All but `lowest_aic_model` is that of the evidence.
+
+    It costs a forecast for each earlier week, so a test that can reads the evidence itself.
+    """
     return json.loads(summary_json(evidence, any_ranking()), parse_constant=pytest.fail)
 
 

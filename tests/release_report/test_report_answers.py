@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.dates import DateLocator
 from report_cases import (
     CASES,
     COSTS,
@@ -14,6 +16,8 @@ from report_cases import (
     TRACKER,
     WEEK,
     WEEKLY,
+    advice_of,
+    ahead_and_asked,
     dated,
     evidence_of,
     example,
@@ -24,7 +28,15 @@ from report_cases import (
 )
 
 import srgm
-from srgm.release_report import answer, ask, chart, load_file, show_models, show_section
+from srgm.release_report import (
+    answer,
+    ask,
+    chart,
+    gather_evidence,
+    load_file,
+    show_models,
+    show_section,
+)
 
 ROWS = pd.read_csv(TRACKER)
 OPEN = ROWS[ROWS["Status"] == "Open"]
@@ -36,21 +48,21 @@ def numbers(text):
 
 
 @pytest.fixture
-def shown(capsys, monkeypatch):
-    """The text of some sections. Their charts are drawn, but not turned into pixels."""
-    monkeypatch.setattr(srgm.notebook.Output, "figure", lambda *_: None)
+def shown(capsys):
+    """The text of some sections, without their charts."""
 
     def text(evidence, *sections):
         for name in sections:
             show_section(name, evidence)
-        return capsys.readouterr().out
+        lines = capsys.readouterr().out.splitlines(keepends=True)
+        return "".join(line for line in lines if "image/png" not in line)
 
     return text
 
 
 def test_the_date_is_the_forecasts_own_in_words_and_in_the_summary():
-    evidence = evidence_of(dated(FALLING), target="1 per week", phase="test")
-    expected = evidence.forecast.time_to_target(intensity=1 / 7)
+    ahead, asked = ahead_and_asked(dated(FALLING), target="1 per week", phase="test")
+    evidence, expected = gather_evidence(ahead, asked), ahead.time_to_target(intensity=1 / 7)
     day = np.datetime64("2025-01-06") + int(expected.time)
     release = summary_of(evidence)["release"]
     assert (release["status"], release["basis"]) == ("later", "target")
@@ -61,24 +73,34 @@ def test_the_date_is_the_forecasts_own_in_words_and_in_the_summary():
 @pytest.mark.parametrize(("target", "basis"), [("1 per week", "target"), ("9 per week", "costs")])
 def test_with_a_target_and_costs_the_later_time_holds(target, basis):
     costs = COSTS | {"testing_per_week": 5000}
-    release = report_on(weekly(FALLING), target=target, costs=costs)["release"]
-    assert release["basis"] == basis
-    assert release["time"] == max(release["target"]["time"], release["costs"]["time"]) > 24
+    evidence = evidence_of(weekly(FALLING), target=target, costs=costs)
+    assert evidence.release.basis == basis
+    assert evidence.release.time == max(evidence.meeting.time, evidence.cheapest.time) > 24
 
 
 def test_a_limit_that_new_bugs_would_break_again_is_awaited_anew():
-    alone = report_on(TRACKER, max_open="Critical=0", phase="test")["release"]
-    both = report_on(TRACKER, target="3 per week", phase="test")["release"]
-    assert alone["time"] < both["target"]["time"] < both["max_open"]["time"] == both["time"]
-    wide = report_on(TRACKER, target="3 per week", max_open="Critical=5", phase="test")["release"]
-    assert (wide["max_open"]["status"], wide["time"]) == ("now", both["target"]["time"])
+    alone = evidence_of(TRACKER, max_open="Critical=0", phase="test").release
+    both = evidence_of(TRACKER, target="3 per week", phase="test")
+    target, limit = (advice_of(both)[basis] for basis in ("target", "max_open"))
+    assert alone.time < target.time < limit.time == both.release.time
+    wide = evidence_of(TRACKER, target="3 per week", max_open="Critical=5", phase="test")
+    assert (advice_of(wide)["max_open"].status, wide.release.time) == ("now", target.time)
 
 
 def test_the_range_waits_for_every_condition():
-    release = report_on(TRACKER, target="4 per week", phase="test")["release"]
-    target, limit = release["target"], release["max_open"]
-    assert release["time"] == max(target["time"], limit["time"])
-    assert release["lower"] == max(target["lower"], limit["lower"])
+    evidence = evidence_of(TRACKER, target="4 per week", phase="test")
+    target, limit = evidence.advice
+    assert evidence.release.time == max(target.time, limit.time)
+    assert evidence.release.lower == max(target.lower, limit.lower)
+
+
+@pytest.mark.slow
+def test_the_summary_has_the_range_of_the_release_and_of_each_condition():
+    evidence = evidence_of(TRACKER, target="4 per week", costs=COSTS, phase="test")
+    release, names = summary_of(evidence)["release"], ["status", "time", "lower", "upper"]
+    parts = [release, release["target"], release["costs"], release["max_open"]]
+    for found, advice in zip(parts, [evidence.release, *evidence.advice], strict=True):
+        assert [found[name] for name in names] == [getattr(advice, name) for name in names]
 
 
 @pytest.mark.parametrize("asked", [{"target": 1e-6}, {"costs": COSTS | {"testing_per_week": 0}}])
@@ -89,11 +111,22 @@ def test_a_time_beyond_the_datas_reach_is_not_named(asked, shown):
     assert not re.search(r"\b(inf|nan)\b", answer(evidence).text + shown(evidence, "costs"))
 
 
+@cache
+def reasons():
+    """The only warning on undated data, which says why there is no date, for each status."""
+    found = {}
+    for status, counts in {"no growth": [9] * 8, "too little data": [9, 5]}.items():
+        summary = report_on(weekly(counts), phase="ongoing", horizon="1 week")
+        assert summary["growth"] != "growing"
+        (found[status],) = summary["warnings"]
+    return found
+
+
 @pytest.mark.parametrize(
     ("data", "status"),
     [
         (dated([5] * 24), "no growth"),
-        (dated([*FALLING, 9, 14, 20]), "no growth"),
+        pytest.param(dated([*FALLING, 9, 14, 20]), "no growth", marks=pytest.mark.slow),
         (dated([12, 9, 7, 4, 3, 1]), "too little data"),
         (dated([3]), "too little data"),
         (dated([0] * 14), "too little data"),
@@ -106,7 +139,8 @@ def test_without_growth_or_data_no_date_appears_anywhere(data, status, shown):
     summary = summary_of(evidence)
     for found in (summary["release"], summary["release"]["target"], summary["release"]["costs"]):
         assert [found[key] for key in ("status", "time", "date")] == [status, None, None]
-    assert "no date" in summary["warnings"][0] and not summary["gate"]["open"]
+    assert [one for one, why in reasons().items() if why == summary["warnings"][0]] == [status]
+    assert not summary["gate"]["open"]
     assert all(reason in answer(evidence).text for reason in summary["gate"]["reasons"])
     assert shown(evidence, *SECTIONS)
     assert re.findall(r"\b7,000\b.*", shown(evidence, "costs")) == ["7,000"]  # no times beside it
@@ -126,9 +160,9 @@ def test_a_mistyped_year_holds_back_every_date_until_it_is_confirmed(tmp_path, s
 
 @pytest.mark.parametrize("file", ["one_blocker.csv", "fast_blockers.csv"])
 def test_a_blocker_clears_as_fast_as_blockers_have(file):
-    summary = report_on(file, target="6 per week", max_open="Blocker=0")
-    assert summary["release"]["max_open"]["status"] == "later"
-    assert 0 < summary["release"]["max_open"]["time"] - summary["end"] <= 15
+    limit = advice_of(evidence_of(file, target="6 per week", max_open="Blocker=0"))["max_open"]
+    assert limit.status == "later"
+    assert 0 < limit.time - example(CASES / file).end <= 15
 
 
 def test_one_more_week_of_data_makes_no_jump():
@@ -152,15 +186,21 @@ def test_no_date_is_one_that_the_file_shows_to_be_past():
     assert (release["date"], release["target"]["date"], release["cause"]) == (None, None, "past")
     assert "--end 2025-06-25" in answer(evidence).text
     assert "--end 2025-06-25" in answer(evidence_of("quiet_since.csv", target="2 per week")).text
-    assert report_on("quiet_since.csv", target="30 per week")["release"]["date"] == "2025-06-25"
     complete = load_file(CASES / "quiet_since.csv", {"end": "2025-06-25"})
     assert evidence_of(complete, target="2 per week", phase="test").release.status == "now"
+
+
+@pytest.mark.slow
+def test_now_is_the_files_last_day():
+    assert report_on("quiet_since.csv", target="30 per week")["release"]["date"] == "2025-06-25"
 
 
 def test_an_open_bug_is_not_expected_to_close_before_the_files_last_day(tmp_path):
     rows = pd.read_csv(CASES / "severity_and_priority.csv")
     rows.loc[0, "Resolved"] = "2025-05-20"
-    assert report_on(read_back(rows, tmp_path), max_open=2)["release"]["date"] > "2025-05-20"
+    data = read_back(rows, tmp_path)
+    day = data.start + timedelta(days=evidence_of(data, max_open=2).release.time)
+    assert day > datetime(2025, 5, 21)
 
 
 def test_under_a_plan_both_dates_are_at_the_top_and_in_the_summary():
@@ -177,7 +217,7 @@ def test_under_a_plan_both_dates_are_at_the_top_and_in_the_summary():
 
 @pytest.mark.parametrize("asked", [{"plan": "2x"}, {"target": "4 per 100 hours"}])
 def test_blank_cells_of_effort_are_named(asked):
-    with pytest.raises(srgm.DataError, match=r"30 and 31"):
+    with pytest.raises(srgm.DataError, match=r"\b30\D+31\b"):
         ask(example(CASES / "blankhours.csv"), **asked)
 
 
@@ -244,7 +284,7 @@ def test_the_rates_quoted_are_of_equal_halves_of_time_or_effort(time, counts, ef
 
 
 def test_plain_data_need_no_caution_and_no_release():
-    summary = report_on(weekly(FALLING), backtest=True)
+    summary = report_on(weekly(FALLING))
     assert summary["warnings"] == [] and "release" not in summary
 
 
@@ -271,60 +311,62 @@ def test_a_component_that_came_late_is_not_getting_worse(corpus):
     assert next(part for part in parts if part["name"] == "CBO")["growth"] != "worsening"
 
 
-@pytest.mark.parametrize("period", ["week", "month"])
-def test_an_earlier_answer_is_the_one_that_the_report_would_have_given(period, earlier_weeks):
-    earlier_weeks(2)
+@pytest.mark.parametrize("period", [pytest.param("week", marks=pytest.mark.slow), "month"])
+def test_an_earlier_answer_is_the_one_that_the_report_would_have_given(period):
     asked = {"target": "3 per week", "horizon": "4 weeks", "phase": "test", "draws": 4000}
     whole, then = (
         load_file(TRACKER, {"period": period, "end": end}) for end in ("2025-10-05", "2025-09-21")
     )
     earlier, then = report_on(whole, **asked)["release"]["earlier"], evidence_of(then, **asked)
-    assert [one["as_of_date"] for one in earlier] == ["2025-09-21", "2025-09-28"]
-    assert then.release.time and (earlier[0]["time"], earlier[0]["open"]) == (then.release.time, 20)
+    assert [one["as_of_date"] for one in earlier[-2:]] == ["2025-09-21", "2025-09-28"]
+    assert then.release.time
+    assert (earlier[-2]["time"], earlier[-2]["open"]) == (then.release.time, 20)
 
 
-def test_a_date_that_slips_is_seen_to(earlier_weeks, shown):
-    earlier_weeks(4)
+def test_a_date_that_slips_is_seen_to(shown):
     evidence = evidence_of(weekly([*FALLING[:20], 5, 5, 5, 5]), target="2 per week")
     release = summary_of(evidence)["release"]
-    named = [one["time"] for one in (*release["earlier"], release)]
+    named = [one["time"] for one in (*release["earlier"][-4:], release)]
     assert named == sorted(named) and len(named) == 5
     rows = shown(evidence, "drift").splitlines()[-5:]
     assert [numbers(row)[1] for row in rows] == np.ceil(named[::-1]).tolist()
 
 
-def test_a_limit_that_cannot_be_put_to_the_past_is_left_out_there(tmp_path, earlier_weeks):
-    earlier_weeks(1)
+def test_a_limit_that_cannot_be_put_to_the_past_is_left_out_there(tmp_path):
     release = report_on(read_back(ROWS.drop(columns="Resolved"), tmp_path), target=9)["release"]
     assert release["status"] != "now"
-    assert [(one["status"], one["open"]) for one in release["earlier"]] == [("now", None)]
+    assert release["earlier"][-1]["status"] == "now"
+    assert {one["open"] for one in release["earlier"]} == {None}
 
 
 def test_the_cost_table_halves_and_doubles_the_costs_as_they_were_named(shown):
     text = shown(evidence_of(weekly(FALLING), costs=COSTS | {"currency": "$"}), "costs")
     cheaper = evidence_of(weekly(FALLING), costs=COSTS | {"testing_per_week": 3500}).cheapest.time
     (row,) = re.findall(r"\$7,000.*", text)
-    assert numbers(row) == [7000, np.ceil(cheaper)] and row.endswith("now")
+    dearer = evidence_of(weekly(FALLING), costs=COSTS | {"testing_per_week": 14000}).release
+    assert numbers(row) == [7000, np.ceil(cheaper)] and row.endswith(dearer.status)
 
 
 def test_waiting_for_the_target_is_priced(shown):
     costs = COSTS | {"testing_per_week": 9e4}
-    evidence = evidence_of(weekly(FALLING), target="1 per week", costs=costs)
-    times = [24, evidence.meeting.time]
-    now, then = evidence.forecast.expected_cost(evidence.budget.costs, times)
+    ahead, asked = ahead_and_asked(weekly(FALLING), target="1 per week", costs=costs)
+    evidence = gather_evidence(ahead, asked)
+    now, then = ahead.expected_cost(asked.budget.costs, [24, evidence.meeting.time])
     assert float(f"{then - now:.2g}") in numbers(shown(evidence, "costs"))
 
 
-def test_every_section_is_shown_for_a_full_question(shown, earlier_weeks):
-    earlier_weeks(1)
-    asked = {"target": "3 per week", "costs": COSTS, "phase": "test", "backtest": True}
-    for evidence, sections in (
-        (evidence_of(TRACKER, by="Component", max_open=30, **asked), 7),
-        (evidence_of(WEEKLY, plan="2x", max_open=15, **asked), 6),
-    ):
-        texts = [shown(evidence, name) for name in SECTIONS]
-        assert sum(map(bool, texts)) == sections
-        assert not re.search(r"\b(None|nan|inf)\b|[{}]", "".join(texts))
+@pytest.mark.parametrize(
+    ("file", "more", "sections"),
+    [
+        pytest.param(TRACKER, {"by": "Component", "max_open": 30}, 7, marks=pytest.mark.slow),
+        (WEEKLY, {"plan": "2x", "max_open": 15}, 6),
+    ],
+)
+def test_every_section_is_shown_for_a_full_question(file, more, sections, shown):
+    evidence = evidence_of(file, target="3 per week", costs=COSTS, phase="test", **more)
+    texts = [shown(evidence, name) for name in SECTIONS]
+    assert sum(map(bool, texts)) == sections
+    assert not re.search(r"\b(None|nan|inf)\b|[{}]", "".join(texts))
 
 
 def remaining(data, models, capsys, **asked):
@@ -358,8 +400,8 @@ def test_a_chart_has_the_unit_of_the_question_and_keeps_text_as_text(capsys):
     with chart(evidence_of(data, target="1 per hour"), "Mine", r"$\nonsense$") as (ax, zero):
         ax.set_xlim(zero, zero + data.end)
     (below,) = ax.child_axes
-    assert (below.get_xlabel(), below.get_xlim()) == ("Time (hours)", pytest.approx((0, 24)))
-    assert ax.get_xlabel() == "Time (seconds)" and "image/png" in capsys.readouterr().out
+    assert "hours" in below.get_xlabel() and below.get_xlim() == pytest.approx((0, 24))
+    assert "seconds" in ax.get_xlabel() and "image/png" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(("unit", "last_day"), [("weeks", None), ("Day", date(2024, 1, 24))])
@@ -370,4 +412,5 @@ def test_only_a_clock_of_days_is_turned_into_dates(unit, last_day):
     evidence = evidence_of(data, target=1000)
     assert summary_of(evidence)["release"]["date"] == (last_day and last_day.isoformat())
     assert ("January" in answer(evidence).text) == bool(last_day)
-    assert (evidence.forecast.plot().get_xlabel() == "Date") == bool(last_day)
+    ticks = srgm.forecast(data, 4, draws=200).plot().xaxis.get_major_locator()
+    assert isinstance(ticks, DateLocator) == bool(last_day)

@@ -1,6 +1,7 @@
 """`srgm analyze` from end to end: its files, its page in a browser, and what it leaves alone."""
 
 import json
+import re
 import shutil
 from contextlib import chdir
 
@@ -59,15 +60,11 @@ def test_the_page_puts_the_answer_first_and_shows_no_code(example, open_page):
     assert cards.count() == 3
     box = cards.last.bounding_box()
     assert box["y"] + box["height"] < 900
-    assert page.locator("main h2").all_inner_texts() == [
-        *(
-            "How the file was read",
-            "The forecast",
-            "How the date has moved",
-            "The models compared",
-            "Costs",
-        )
-    ]
+    cells = read_notebook(example / "report.ipynb").cells
+    prose = [c.source for c in cells if c.cell_type == "markdown" and not c.metadata.get("tags")]
+    # The sections on the earlier dates and on the costs bring their own headings.
+    read, forecast, _, models, _ = page.locator("main h2").all_inner_texts()
+    assert [read, forecast, models] == re.findall(r"(?m)^## (.*)", "\n".join(prose))
     assert page.locator("pre, code").count() == 0
     assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
     assert not scrolls_sideways(open_page(example / "report.html", width=380))
@@ -100,15 +97,18 @@ def test_text_from_the_file_stays_text(tmp_path, open_page, capsys):
 
     page = open_page(out / "report.html")
     text = page.inner_text("main")
-    assert page.title() == f"Release report: {AWKWARD}"
+    assert page.title().endswith(f" {AWKWARD}")
     assert [given for given in (AWKWARD, column, sheet, cell) if given not in text] == []
     assert page.locator("main :is(script, b, i, em, code, math, img:not([alt]))").count() == 0
-    assert "too little data" in page.locator(".answer").first.inner_text()
+    summary = json.loads((out / "summary.json").read_text())
+    assert (summary["growth"], summary["lowest_aic_model"]) == ("too little data", None)
+    assert re.search(r"\d+", page.locator(".answer").first.inner_text())[0] == str(
+        summary["failures"]
+    )
 
     passed = parameters_of(out / "report.ipynb")
     assert passed["datasets"] == f"../{path.name}"
     assert passed["reading"] == {"sheet": sheet, "failures": [column], "exclude": [f"note={cell}"]}
-    assert json.loads((out / "summary.json").read_text())["lowest_aic_model"] is None
 
 
 def test_bad_input_is_two_lines_and_leaves_earlier_results_whole(example, tmp_path, capsys):

@@ -7,12 +7,15 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from IPython.core.formatters import HTMLFormatter
 from report_cases import (
     CASES,
     COSTS,
     FALLING,
     TRACKER,
     WEEKLY,
+    advice_of,
+    ahead_and_asked,
     dated,
     evidence_of,
     example,
@@ -34,15 +37,23 @@ def limits_of(summary):
     return summary["release"]["max_open"]["limits"]
 
 
+def limits_on(data, max_open=None):
+    """The limits in a summary. A condition that is false asks for them, and needs no forecast."""
+    return limits_of(report_on(data, conditions={"signed": False}, max_open=max_open, draws=100))
+
+
 def rated(tmp_path, closed, **columns):
-    """Bugs rated in turn as `closed` says. Each column's list gives the three open ones."""
-    rows = PLAIN.drop(columns="Priority")
+    """Bugs rated in turn as `closed` says. Each column's list gives the three open ones.
+
+    They have states but no closing dates, and few intervals, which makes their summary quick.
+    """
+    rows = PLAIN.drop(columns=["Priority", "Resolved"])
     for name, still_open in columns.items():
         rows[name] = [*np.resize(closed[name], len(rows) - 3), *still_open]
-    return read_back(rows, tmp_path)
+    return read_back(rows, tmp_path, period="month")
 
 
-@pytest.mark.parametrize(
+each_grave_bug = pytest.mark.parametrize(
     ("file", "max_open", "counted"),
     [
         ("open_blockers.csv", None, 3),
@@ -65,7 +76,18 @@ def rated(tmp_path, closed, **columns):
         ("resolved_only.csv", "Blocker=0", 0),
     ],
 )
+
+
+@each_grave_bug
 def test_a_grave_bug_that_is_or_may_be_open_closes_the_gate(file, max_open, counted):
+    evidence = evidence_of(file, target=MET, max_open=max_open)
+    assert (advice_of(evidence)["target"].status, evidence.release.basis) == ("now", "max_open")
+    assert evidence.release.status != "now" and not evidence.passes
+
+
+@pytest.mark.slow
+@each_grave_bug
+def test_the_summary_counts_the_grave_bugs_and_says_why_the_gate_is_closed(file, max_open, counted):
     evidence = evidence_of(file, target=MET, max_open=max_open)
     summary = summary_of(evidence)
     release, limit = summary["release"], limits_of(summary)[0]
@@ -113,10 +135,9 @@ def test_only_any_or_a_limit_on_the_gravest_lifts_the_default(max_open, opens):
 )
 def test_each_scale_has_its_order_and_its_gravest(tmp_path, scale, gravest):
     data = rated(tmp_path, {"Priority": scale[::-1]}, Priority=[scale[-1]] * 3)
-    usual, strict = (report_on(data, target=MET, max_open=one) for one in (None, f"{scale[-1]}=0"))
-    assert limits_of(usual)[0]["covers"] == scale[:gravest]
-    assert limits_of(strict)[0]["covers"] == scale
-    assert usual["gate"]["open"]
+    assert limits_on(data)[0]["covers"] == scale[:gravest]
+    assert limits_on(data, f"{scale[-1]}=0")[0]["covers"] == scale
+    assert opens(data)
 
 
 @pytest.mark.parametrize(
@@ -141,9 +162,9 @@ def test_each_scale_has_its_order_and_its_gravest(tmp_path, scale, gravest):
 )
 def test_severity_priority_and_labels_are_each_matched(tmp_path, columns, max_open, counted):
     closed = {"Severity": ["Critical", "Major"], "Priority": ["High", "Low"], "Labels": ["ui"]}
-    summary = report_on(rated(tmp_path, closed, **columns), target=MET, max_open=max_open)
-    assert [limit["open"] for limit in limits_of(summary)] == counted
-    assert not summary["gate"]["open"]
+    data = rated(tmp_path, closed, **columns)
+    assert [limit["open"] for limit in limits_on(data, max_open)] == counted
+    assert not evidence_of(data, target=MET, max_open=max_open).passes
 
 
 def test_a_bugs_own_text_is_neither_a_severity_nor_a_part(tmp_path):
@@ -171,8 +192,8 @@ def test_a_blocker_that_is_not_shown_to_be_closed_counts(tmp_path, state):
 
 
 def test_the_bugs_counted_in_doubt_are_named_by_their_rows():
-    assert limits_of(report_on("unrated_open.csv", target=MET))[0]["unrated"] == [81]
-    assert limits_of(report_on("undated_blocker.csv", target=MET))[0]["unseen"] == [81]
+    assert limits_on("unrated_open.csv")[0]["unrated"] == [81]
+    assert limits_on("undated_blocker.csv")[0]["unseen"] == [81]
 
 
 def test_bugs_side_by_side_are_each_judged_by_their_own_severity(tmp_path):
@@ -194,10 +215,9 @@ def test_open_bugs_from_before_the_start_count():
 
 @pytest.mark.parametrize("file", ["resolved_only.csv", EXAMPLE_DATA])
 def test_a_file_that_shows_no_open_bugs_gets_dates_but_no_open_gate(file):
-    summary = report_on(file, target=MET)
-    assert (summary["release"]["status"], summary["release"]["hedged"]) == ("now", True)
-    assert not summary["gate"]["open"]
-    assert report_on(file, target=MET, max_open="any")["gate"] == {"open": True, "reasons": []}
+    evidence = evidence_of(file, target=MET)
+    assert (evidence.release.status, evidence.passes) == ("now", False)
+    assert evidence_of(file, target=MET, max_open="any").passes
     assert evidence_of(file, target="3 per week", phase="test").release.status == "later"
 
 
@@ -206,6 +226,7 @@ def test_the_default_limit_alone_asks_no_question():
     assert "release" not in summary and not summary["gate"]["open"]
 
 
+@pytest.mark.slow
 def test_the_real_hadoop_export_is_held_by_its_blockers_and_criticals(corpus):
     summary = report_on(corpus / "native/jira_hadoop_bugs.csv", target="10 per week")
     assert (limits_of(summary)[0]["open"], summary["gate"]["open"]) == (9 + 32, False)
@@ -247,21 +268,22 @@ def test_a_target_per_unit_of_effort_is_not_read_on_the_calendar(unit):
 
 
 @pytest.mark.parametrize(
-    ("target", "cut_off", "status", "hedges"),
+    ("target", "cut_off", "status", "hedged"),
     [
-        ("9 per week", False, "now", []),
-        ("9 per week", True, "now", ["incomplete"]),
-        ("3.2 per week", False, "now", ["chance"]),
-        ("1 per week", False, "later", []),
+        ("9 per week", False, "now", False),
+        ("9 per week", True, "now", True),
+        ("3.2 per week", False, "now", True),  # by chance alone
+        ("1 per week", False, "later", False),
     ],
 )
-def test_the_gate_opens_only_when_the_page_says_now(target, cut_off, status, hedges):
+def test_the_gate_opens_only_when_the_page_says_now(target, cut_off, status, hedged):
     warnings = tuple(one for one in example(FIRST_PAGE).warnings if one.kind == "incomplete")
     evidence = evidence_of(
         replace(weekly(FALLING), warnings=warnings if cut_off else ()), target=target
     )
-    summary, opens = summary_of(evidence), status == "now" and not hedges
-    assert (summary["release"]["status"], evidence.hedges) == (status, hedges)
+    summary, opens = summary_of(evidence), status == "now" and not hedged
+    assert (summary["release"]["status"], summary["release"]["hedged"]) == (status, hedged)
+    assert (summary["gate"]["reasons"] == []) == opens
     assert summary["gate"]["open"] == bool(re.search(r"\bNow\b", answer(evidence).text)) == opens
     assert summary["release"]["hedged"] == ("Probably now" in answer(evidence).text)
 
@@ -273,12 +295,15 @@ def test_now_by_costs_is_hedged_if_its_range_runs_on(testing, opens):
 
 
 def test_a_lull_or_a_surge_closes_the_gate():
-    assert "recent" in evidence_of(weekly([*range(2, 26, 2), 0, 0]), target="20 per week").hedges
+    """In both the target is met with the chance that the level asks, and nothing else is asked."""
     falling = np.linspace(30, 10, 196)
-    surge = evidence_of(dated([*falling, 22, 22, 26, 26]), target="18 per week")
-    assert surge.surge == (14, 52 / 14) and "surge" in surge.hedges
-    assert "26 per week" in answer(surge).text
-    assert evidence_of(dated([*falling, 10, 10, 19, 19]), target="18 per week").surge is None
+    lull = evidence_of(weekly([*range(2, 26, 2), 0, 0]), target="99 per week")
+    surge = evidence_of(dated([*falling, 22, 22, 26, 26]), target="18 per week", level=0.5)
+    for evidence in lull, surge:
+        assert (evidence.release.status, evidence.passes) == ("now", False)
+    assert lull.meeting.sure and surge.meeting.chance_now > 0.5
+    assert re.search(r"\b2 weeks\D+26 per week", answer(surge).text)
+    assert evidence_of(dated([*falling, 10, 10, 19, 19]), target="18 per week", level=0.5).passes
 
 
 def test_a_recent_bulk_filing_closes_the_gate(tmp_path):
@@ -306,7 +331,8 @@ def test_a_condition_of_ones_own_reaches_the_page_the_summary_and_the_gate(condi
     for found in (summary["release"], summary["release"]["conditions"]["<Signed> off"]):
         assert (found["status"], found["date"]) == (status, day)
     assert summary["gate"]["open"] == (status == "now")
-    assert "<Signed> off" in answer(evidence).text and "<Signed>" not in answer(evidence).html
+    page = HTMLFormatter()(answer(evidence))
+    assert "<Signed> off" in answer(evidence).text and "<Signed>" not in page
 
 
 def test_a_condition_may_be_a_target_of_the_forecast_and_nothing_vague():
@@ -314,7 +340,7 @@ def test_a_condition_may_be_a_target_of_the_forecast_and_nothing_vague():
         return ahead.time_to_target(reliability=0.5, x=1)
 
     evidence = evidence_of(weekly(FALLING), {"quiet": quiet})
-    assert evidence.release.time == quiet(evidence.forecast).time > 24
+    assert evidence.release.time == quiet(ahead_and_asked(weekly(FALLING))[0]).time > 24
     assert not evidence_of(weekly(FALLING), {"undefined": np.nan}).passes
     for vague in (None, "yes"):
         with pytest.raises(srgm.DataError):

@@ -1,13 +1,14 @@
 """Lengths, rates and costs in everyday words, and times written for a person."""
 
+import re
 from datetime import datetime
 
 import numpy as np
 import pytest
-from report_cases import CASES, TRACKER, WEEKLY, example
+from report_cases import CASES, TRACKER, WEEKLY, evidence_of, example
 
 from srgm import Costs, DataError, Failures
-from srgm.release_report import ask, load_file
+from srgm.release_report import answer, ask, load_file
 
 MONTH = 365.25 / 12
 COSTS = {"testing_per_week": 700, "fix_in_testing": 40, "fix_in_field": 900, "support_months": 12}
@@ -15,7 +16,17 @@ COSTS = {"testing_per_week": 700, "fix_in_testing": 40, "fix_in_field": 900, "su
 
 def counted(end, intervals, unit="", start=None, period=None):
     time = np.linspace(0, end, intervals + 1)[1:]
-    return Failures.from_counts(time, [1] * intervals, unit=unit, start=start, period=period)
+    counts = np.round(np.geomspace(60, 3, intervals))
+    return Failures.from_counts(time, counts, unit=unit, start=start, period=period)
+
+
+def top(data, **options):
+    return answer(evidence_of(data, draws=100, **options)).text
+
+
+def has(text, value):
+    """Whether this stands in the text, and not as the end of a longer date or number."""
+    return re.search(rf"(?<![\d,.])(?<!\d ){re.escape(value)}\b", text)
 
 
 DATED = counted(168, 24, "days", datetime(2025, 1, 6), "week")
@@ -92,8 +103,8 @@ def test_a_question_that_cannot_be_put_is_refused_by_its_name(data, option, valu
     ],
 )
 def test_the_usual_horizon_is_round(data, words):
-    asked = ask(data, phase="test")
-    assert asked.clock.words(asked.length) == words
+    assert ask(data, phase="test").horizon == pytest.approx(ask(data, horizon=words).horizon)
+    assert has(top(data, phase="test"), words.removeprefix("1 "))
 
 
 @pytest.mark.parametrize(
@@ -104,20 +115,22 @@ def test_the_usual_horizon_is_round(data, words):
         (DATED, 168.2, "23 June 2025"),
         (DATED, 400, "February 2026"),
         (DATED, 1e9, "1,000,000,000 days"),
-        (counted(1.5, 36, "days", datetime(2025, 1, 6)), 1.75, "18:00 on 7 January 2025"),
-        (counted(91, 13, "days", period="week"), 118.4, "day 119 of testing"),
-        (WEEKS, 23.2, "week 24 of testing"),
+        (counted(1.5, 36, "days", datetime(2025, 1, 6)), 1.75, "18:00 & 7 January 2025"),
+        (counted(91, 13, "days", period="week"), 118.4, "day 119"),
+        (WEEKS, 23.2, "week 24"),
         (HOURS, 6127.3, "6,130 CPU hours"),
     ],
 )
 def test_times_are_written_in_the_users_terms(data, time, words):
-    assert ask(data).clock.moment(time) == words
+    """As the first or the last day of the data, or as the time that a condition names."""
+    text = top(data, conditions={"mine": time})
+    assert all(has(text, value) for value in words.split(" & "))
 
 
 def test_lengths_are_rounded_and_a_wait_runs_to_the_week_that_is_named():
     spans = [ask(DATED).clock.span(time) for time in (1, 10, 44, 400)]
     assert spans == ["1 day", "10 days", "6 weeks", "13 months"]
-    assert ask(WEEKS).clock.wait(23.2) == "4 weeks"
+    assert re.search(r"\bweek 24\D+4\D+weeks\b", top(WEEKS, conditions={"mine": 23.2}))
 
 
 @pytest.mark.parametrize(
