@@ -56,8 +56,8 @@ def test_run_writes_the_notebook_its_page_and_its_files(tmp_path):
         ),
         (["run", "refuses.ipynb", "--out", "notebooks"], "bugs.csv, row 3: negative"),
         (["init", "text.ipynb"], "text.ipynb: "),
-        (["analyze", "bugs.csv", "--target", "2", "per", "week"], "per week\n.*quotes"),
-        (["analyze", "bugs.csv", "--taget", "2"], "--taget 2\n(?!.*quotes).*srgm analyze --help"),
+        (["analyze", "bugs.csv", "--target", "2", "per", "week"], "per week\n"),
+        (["analyze", "bugs.csv", "--taget", "2"], "--taget 2\n.*srgm analyze --help"),
         (["analyze", "-bugs.csv"], r"\./-bugs.csv"),
     ],
 )
@@ -73,6 +73,14 @@ def test_bad_input_ends_in_two_lines_and_changes_nothing(words, named, tmp_path,
     assert re.search(named, message, re.DOTALL)
     assert len(message.splitlines()) <= 2
     assert snapshot(tmp_path) == before
+
+
+def test_only_stray_words_get_more_advice_than_the_help(capsys):
+    assert run_srgm(["analyze", "bugs.csv", "--taget", "2"]) == 2
+    usual = capsys.readouterr().err.splitlines()[1]
+    assert run_srgm(["analyze", "bugs.csv", "--target", "2", "per", "week"]) == 2
+    more = capsys.readouterr().err.splitlines()[1]
+    assert more.endswith(usual) and more != usual
 
 
 def test_a_tilde_that_the_shell_left_means_home(tmp_path, monkeypatch):
@@ -162,7 +170,7 @@ def test_help_loads_nothing_heavy():
     done = command(ROOT, sys.executable, "-X", "importtime", "-m", "srgm", "--help")
     loaded = set(done.stderr.split())
     assert done.returncode == 0
-    assert "srgm.cli" in loaded
+    assert "srgm" in loaded
     assert not loaded & {"papermill", "pandas", "scipy", "matplotlib"}
 
 

@@ -69,7 +69,9 @@ def test_a_failure_shows_its_cell_in_a_few_lines(tmp_path, capsys):
     assert run(notebook(tmp_path / "n.ipynb", "a = 1", code), tmp_path / "out") == 1
     lines = capsys.readouterr().err.splitlines()
     assert lines[0].startswith("n.ipynb") and "[2]" in lines[0]
-    assert lines[-2:] == ["  > x1 / x0", "ZeroDivisionError: division by zero"]
+    with pytest.raises(ZeroDivisionError) as same:
+        exec(code, {})
+    assert lines[-2:] == ["  > x1 / x0", f"ZeroDivisionError: {same.value}"]
     assert len(lines) <= 8
 
 

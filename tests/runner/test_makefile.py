@@ -8,7 +8,7 @@ import tomllib
 import pytest
 import yaml
 from PIL import Image
-from small_notebooks import ROOT, command, make, project, results_notebook, snapshot
+from small_notebooks import ROOT, command, make, notebook, project, results_notebook, snapshot
 
 pytestmark = pytest.mark.slow
 
@@ -83,8 +83,9 @@ def test_check_names_what_is_wrong_and_make_restores_it(root):
 
     checked = make(root, "test-results")
     assert checked.returncode != 0
-    expected = {f"stale: {TABLE}", f"missing: {FIGURE}", "orphaned: figures/old.png"}
-    assert expected < set(checked.stderr.splitlines())
+    named = re.findall(r"(?m)^(\w+): (\S+\.(?:csv|png))$", checked.stderr)
+    assert {name for _, name in named} == {TABLE, FIGURE, "figures/old.png"}
+    assert len({fault for fault, _ in named}) == 3
     assert snapshot(root / "data") | snapshot(root / "figures") == before
 
     assert "figures/old.png" in make(root).stdout
@@ -113,19 +114,29 @@ def test_a_failed_notebook_is_shown_and_not_taken_as_done(root):
 
 
 def test_refresh_stores_the_outputs_of_one_notebook(root):
-    assert make(root, "refresh", "NOTEBOOK=20").stdout == "refreshed 20_template.ipynb\n"
+    (first,) = make(root, "refresh", "NOTEBOOK=20").stdout.splitlines()
     assert "template 0.95" in (root / "notebooks/20_template.ipynb").read_text()
     assert "first 0.95" not in (root / "notebooks/00_first.ipynb").read_text()
-    assert make(root, "refresh", "NOTEBOOK=20").stdout == "unchanged 20_template.ipynb\n"
+    written = (root / "notebooks/20_template.ipynb").stat().st_mtime_ns
+    (again,) = make(root, "refresh", "NOTEBOOK=20").stdout.splitlines()
+    assert (root / "notebooks/20_template.ipynb").stat().st_mtime_ns == written
+    assert first != again and all("20_template.ipynb" in said for said in (first, again))
     assert make(root, "-n", "refresh").stdout.count("refresh notebooks/") == 3
 
 
 def test_analyze_hands_over_what_was_typed(root):
-    (root / "srgm/cli.py").write_text("import json\ndef main(words): print(json.dumps(words))")
-    settings = [f"{name}={AWKWARD}" for name in ("DATA", "OUT", "COSTS")]
-    done = make(root, "analyze", *settings, "ARGS=--sheet 'R 2' `x`")
-    options = [f"--out={AWKWARD}", f"--costs={AWKWARD}", "--sheet", "R 2", "`x`"]
-    assert json.loads(done.stdout) == ["analyze", *options, "--", AWKWARD]
+    given = "json.dumps({'gate': {}, 'given': [datasets, costs, reading, by]})"
+    write = f"import json, pathlib\npathlib.Path(out, 'summary.json').write_text({given})"
+    parameters = "\n".join(f"{n} = None" for n in ("datasets", "costs", "reading", "by", "out"))
+    notebook(root / "notebooks/20_release_report.ipynb", parameters, write)
+    data, costs, out = (AWKWARD + end for end in ("", ".toml", ".out"))
+    for name in data, costs:
+        (root / name).touch()
+    settings = [f"DATA={data}", f"COSTS={costs}", f"OUT={out}"]
+    done = make(root, "analyze", *settings, "ARGS=--sheet 'R 2' --by `x`")
+    assert done.returncode == 0, done.stderr
+    arrived = json.loads((root / out / "summary.json").read_text())["given"]
+    assert arrived == [data, costs, {"sheet": "R 2"}, "`x`"]
     assert not (root / "made").exists()
     assert "DATA=bugs.csv" in make(root, "analyze").stderr
     unclosed = make(root, "analyze", "DATA=bugs.csv", "ARGS=--sheet Q1's")

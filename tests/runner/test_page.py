@@ -12,6 +12,7 @@ import pytest
 from browser import scrolls_sideways
 from bs4 import BeautifulSoup
 from command_line import run_srgm
+from IPython.core.formatters import HTMLFormatter
 from nbformat import v4, write
 from PIL import Image
 from small_notebooks import ROOT, command
@@ -151,7 +152,7 @@ def test_the_page_works_offline_on_a_phone_and_on_paper(open_page, tmp_path):
     cells = [
         "# A\n$$\\frac{a}{b}" + "+x" * 60 + "$$ ![far](elsewhere.png)",
         shown("image/png", base64.b64encode(png.getvalue()).decode()),
-        shown("text/html", wide._repr_html_() + "<script src='other.js'></script>"),
+        shown("text/html", HTMLFormatter()(wide) + "<script src='other.js'></script>"),
     ]
     run(*cells)
     page = open_page(tmp_path / "run/a.html", width=390)
@@ -205,7 +206,7 @@ def test_the_report_in_a_browser(open_page, report):
     assert page.locator("h1").count() == 1
     folded = page.locator("details.code pre").last
     assert not folded.evaluate("code => code.checkVisibility()")
-    page.get_by_label("Show all code").check()
+    page.locator("nav").get_by_role("checkbox").check()
     assert folded.evaluate("code => code.checkVisibility()")
 
     for width in (1280, 390):

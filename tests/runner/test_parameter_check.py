@@ -5,7 +5,7 @@ import sys
 import nbformat
 import pytest
 from command_line import run_srgm
-from small_notebooks import CHECK, ROOT, command, notebook, printed
+from small_notebooks import CHECK, ROOT, command, notebook, printed, project
 
 import srgm
 from srgm.notebook import Output, check_parameters
@@ -74,10 +74,10 @@ def test_plain_papermill_cannot_write_on_the_reproduction():
         check_parameters(namespace(DEFAULTS, f"# Parameters\nout = {str(ROOT)!r}\n", out=str(ROOT)))
 
 
+@pytest.mark.slow
 def test_only_a_reproduction_is_protected(tmp_path):
-    build = tmp_path / "build"
-    build.mkdir()
-    (build / ".reproduction").touch()
+    build, root = tmp_path / "build", project(tmp_path / "project")
+    assert command(root, sys.executable, "-m", "srgm", "reproduce", "--out", build).returncode == 0
     (tmp_path / "link").symlink_to(build)
     for place in ("build", "link", "build/figures/x", "build/runs/.."):
         with pytest.raises(ValueError, match=re.escape(place)):
@@ -127,9 +127,13 @@ def test_a_person_cannot_write_on_the_reproduction_either(monkeypatch):
         srgm.notebook.Output("..")
 
 
-def test_the_folder_that_the_notebooks_advise_is_taken(monkeypatch):
-    monkeypatch.chdir(ROOT / "notebooks")
-    assert Output("results").root.resolve() == ROOT / "notebooks/results"
+def test_the_folder_that_the_notebooks_advise_is_taken(tmp_path, monkeypatch):
+    assert run_srgm(["init", tmp_path]) == 0
+    monkeypatch.chdir(tmp_path / "notebooks")
+    with pytest.raises(ValueError, match=r"^\.\. "):
+        Output("..")
+    Output("results").write("a.txt", "mine")
+    assert (tmp_path / "notebooks/results/a.txt").read_text() == "mine"
 
 
 def test_another_projects_folders_are_not_taken_for_ours(tmp_path, monkeypatch):
@@ -138,4 +142,5 @@ def test_another_projects_folders_are_not_taken_for_ours(tmp_path, monkeypatch):
     (tmp_path / "data/published/intervals.csv").touch()
     monkeypatch.chdir(tmp_path / "notebooks")
     assert srgm.dataset("tandem").total == 100
-    assert srgm.notebook.Output("..").root.resolve() == tmp_path
+    Output("..").write("a.txt", "mine")
+    assert (tmp_path / "a.txt").read_text() == "mine"
