@@ -130,7 +130,7 @@ def test_the_text_follows_the_model_the_data_and_the_cost(project):
     text = paper(project, "-p replicates 19 -p contest null -p models '[GO, delayed_s]'")
     assert "All checks" not in text and "project A" not in text
     assert "Faults thin out." in text and "Plain hyperbola" in text
-    assert re.search(r"R&D 1\D+204\b", text) and re.search(r"\d\D+second\.", text)
+    assert re.search(r"R&D 1\D+204\b", text) and re.search(r"\d+, \d+\W+\w+ \d+\D+second\.", text)
     assert "9000" in text and re.search(r"T = 20 weeks.{,120}\b3 weeks", text)  # after the data
     moved = pd.read_csv(project / "results/data/derived/own_model/release_time_sensitivity.csv")
     assert (moved.set_index("moved").loc["C2"].iloc[1:] == 20).all()  # the corner, to every digit

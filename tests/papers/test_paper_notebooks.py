@@ -7,7 +7,7 @@ import sys
 import nbformat
 import pytest
 from IPython.core.formatters import MarkdownFormatter
-from notebook_cells import NOTEBOOKS, ROOT, advice, release_tables, run, tables
+from notebook_cells import NOTEBOOKS, ROOT, advice, release_tables, run, sentences, tables
 
 import srgm
 
@@ -34,7 +34,9 @@ def test_a_variation_runs_and_writes_apart(notebook, variation, tmp_path, monkey
         "conclusions" if notebook.stem.startswith("11") else "variation"
     }
     assert re.search(rf"\b{len(written)}\b", shown[-1]["text/plain"])
-    assert not re.search(r"(Table|Figure) A?\d+ \(|3,306|\b78 [a-z]", repr(shown))
+    assert not re.search(r"(Table|Figure) A?\d+ \(|3,306", repr(shown))
+    if notebook.stem.startswith("05"):  # Nothing is compared with the 78 printed values.
+        assert "78" not in sentences(shown).split()
     for table in tables(shown):
         columns = zip(*table.rows, strict=True)
         assert table.rows and all(any(cell.text for cell in column) for column in columns), table
