@@ -122,9 +122,9 @@ class Clock:
         """The span from the end of the data to `time`, counted as `moment` names that time."""
         return self.span((math.ceil(round(time, 9)) if self.is_numbered else time) - self.end)
 
-    def day(self, time: float | None) -> date | None:
+    def day(self, time: float) -> date | None:
         """The day that is ending at `time`, if the data are dated and the calendar reaches it."""
-        if self.start and time is not None:
+        if self.start:
             with suppress(OverflowError):
                 return (self.start + timedelta(time, seconds=-1 if time else 0)).date()
         return None
