@@ -102,15 +102,17 @@ def infer(
     plain = (sizes._replace(amplitudes=names) for names in chain([amplitudes], subsets))
     odd = (sizes._replace(gains=gains) for gains in _by_euler(means, sizes, of_time=False))
     neither = sizes._replace(amplitudes=amplitudes, linear=False)
-    linear = next(filter(partial(_amplifies, means), chain(plain, odd)), neither)
+    linear = next(filter(partial(_converts, means, height=_FACTOR), chain(plain, odd)), neither)
     hinted = linear._replace(powers=dict.fromkeys(rates, -1))
     bases = [sizes.base] if sizes.base else ["", *parameters]
     based = (hinted._replace(base=base) for base in bases)
     solved = (each._replace(powers=powers) for each in based for powers in _by_euler(means, each))
-    found = next(filter(partial(_converts, means), chain([hinted], solved)), hinted)
+    found = next(filter(partial(_converts, means, stretch=_FACTOR), chain([hinted], solved)), None)
+    # The large factor shows a fixed time that is written into the function, far out.
+    unit_free = bool(found and _converts(means, found, stretch=1e6))
+    found = found or hinted
     return found._replace(
-        # The large factor shows a fixed time that is written into the function, far out.
-        unit_free=_converts(means, found) and _converts(means, found, 1e6),
+        unit_free=unit_free,
         breaks=tuple(
             name
             for name, power in found.powers.items()
@@ -119,21 +121,15 @@ def infer(
     )
 
 
-def _same(found: Array, expected: Array) -> Any:
-    known = np.isfinite(expected) & (expected != 0)
-    return known.any() and np.allclose(found[known], expected[known], _EXACT, 0)
-
-
-def _amplifies(means: Means, scales: Scales, factor: float = _FACTOR) -> bool:
+def _converts(means: Means, scales: Scales, height: float = 1, stretch: float = 1) -> Any:
+    """Whether the scales give the curve that is `height` times as high and `stretch` as long."""
     values = scales.trials()
-    changed = means(TRIAL_TIMES, scales.amplified(values, factor))
-    return _same(changed, factor * means(TRIAL_TIMES, values))
-
-
-def _converts(means: Means, scales: Scales, factor: float = _FACTOR) -> bool:
-    values = scales.trials()
-    stretched = means(factor * TRIAL_TIMES, scales.stretched(values, factor))
-    return _same(stretched, means(TRIAL_TIMES, values))
+    converted = scales.stretched(scales.amplified(values, height), stretch)
+    # Both in one call, which for a differential equation takes hardly longer than either.
+    times = np.outer(np.repeat([1, stretch], len(values[0])), TRIAL_TIMES)
+    before, after = np.split(means(times, [*np.hstack([values, converted])]), 2)
+    known = np.isfinite(expected := height * before) & (expected != 0)
+    return known.any() and np.allclose(after[known], expected[known], _EXACT, 0)
 
 
 def _is_change_point(means: Means, scales: Scales, name: str) -> Any:
@@ -205,7 +201,7 @@ def _woken(means: Means, sizes: Scales) -> Iterator[Scales]:
     for name in sizes.parameters:
         if name in sizes.typical or _effects(means, sizes, name, np.ones(1)).max() > _IDLE:
             continue
-        if _amplifies(means, sizes._replace(amplitudes=(name,)), _SIZES[-1]):  # so it has no shape
+        if _converts(means, sizes._replace(amplitudes=(name,)), _SIZES[-1]):  # so it has no shape
             continue
         for base in dict.fromkeys([sizes.base, sizes.base or name]):
             effects = _effects(means, sizes._replace(base=base), name, _SIZES).mean(axis=1)
