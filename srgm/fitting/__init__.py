@@ -94,17 +94,24 @@ def fit(
             model = Stretched(model, data, names)
         if delay:
             model = Adapted(model, {FIX_RATE: _FIX_RATES}, sizes=[1 / data.end])
-        constraints = checked_bounds(model, bounds)
-        for name, given in by_parameter(model, fixed, "fixed", "150").items():
-            low, high = constraints.pop(name, (-math.inf, math.inf))
-            value = number(given, f"fixed[{name!r}]")
-            if math.isinf(value) or not low <= value <= high:
-                raise ValueError(
-                    f"{name} is fixed at {value:g}, but must be finite and within its bounds"
-                )
-            constraints[name] = value, value
         problem = Squares if method == "ls" else Likelihood
-        return Fit(on_any_clock(problem(data, model, constraints)), again)
+        return Fit(on_any_clock(problem(data, model, _constraints(model, fixed, bounds))), again)
+
+
+def _constraints(
+    model: Model, fixed: Mapping[str, float] | None, bounds: Bounds | None
+) -> dict[str, tuple[float, float]]:
+    """Each constrained parameter's range, from the model's bounds and the arguments of `fit`."""
+    ranges = checked_bounds(model, bounds)
+    for name, given in by_parameter(model, fixed, "fixed", "150").items():
+        low, high = ranges.pop(name, (-math.inf, math.inf))
+        value = number(given, f"fixed[{name!r}]")
+        if math.isinf(value) or not low <= value <= high:
+            raise ValueError(
+                f"{name} is fixed at {value:g}, but must be finite and within its bounds"
+            )
+        ranges[name] = value, value
+    return ranges
 
 
 def check_arguments(data: Failures, method: str, delay: Delay = None) -> None:

@@ -10,7 +10,7 @@ from numpy.linalg import pinv
 
 from srgm.failures import Array
 from srgm.models.correction import FIX_RATE, running_totals
-from srgm.models.curves import Values
+from srgm.models.curves import Curve, Values
 
 from .dispersion import fine_steps
 from .likelihood import quietly
@@ -29,16 +29,7 @@ def covariance(optimum: Optimum) -> Array:
     t, _ = data.steps() if by_squares else fine_steps(data)
     t = t[:: -(len(t) // _MOST_TIMES + 1)][::-1]  # thinned from the end, which must stay
     moves, slopes = _secants(optimum, t)
-    # The covariance of any two running totals is the mean number of faults that are in both.
-    curve = optimum.curve
-    found = np.fmax.accumulate(np.fmax(curve.mean(t), 0))
-    totals = np.minimum.outer(found, found)
-    if curve.delay:
-        fixed = curve.corrected(t)
-        waited = np.maximum(t - t[:, None], 0)
-        left = (found - fixed)[:, None] * np.exp(-curve.parameters[FIX_RATE] * waited)
-        both = np.minimum(found[:, None] - left, fixed)
-        totals = np.block([[totals, both], [both.T, np.minimum.outer(fixed, fixed)]])
+    totals = _of_totals(optimum.curve, t)
     # The totals as sums of independent parts. None may vanish, as where the curve is level.
     variances, parts = np.linalg.eigh(totals)
     spreads = np.maximum(variances, 1e-11 * totals.max()) ** 0.5
@@ -49,6 +40,19 @@ def covariance(optimum: Optimum) -> Array:
     else:
         effects = moves @ pinv(slopes / spreads[:, None], _VISIBLE)
     return effects @ effects.T
+
+
+def _of_totals(curve: Curve, t: Array) -> Array:
+    """The covariance of any two running totals: the mean number of faults that are in both."""
+    found = np.fmax.accumulate(np.fmax(curve.mean(t), 0))
+    totals = np.minimum.outer(found, found)
+    if not curve.delay:
+        return totals
+    fixed = curve.corrected(t)
+    waited = np.maximum(t - t[:, None], 0)
+    left = (found - fixed)[:, None] * np.exp(-curve.parameters[FIX_RATE] * waited)
+    both = np.minimum(found[:, None] - left, fixed)
+    return np.block([[totals, both], [both.T, np.minimum.outer(fixed, fixed)]])
 
 
 def _secants(optimum: Optimum, t: Array) -> list[Array]:

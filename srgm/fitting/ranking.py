@@ -77,24 +77,27 @@ def rank(table: pd.DataFrame, criteria: Iterable[str] | str | None = None) -> pd
         criteria = [name for name in table if name not in DESCRIPTIVE]
         if "loglik" in criteria and {"AIC", "BIC"} & set(criteria):
             criteria.remove("loglik")
-    columns = {}
-    for asked in several(criteria):  # by its heading, any other of its names, or its function
-        name = getattr(asked, "__name__", asked)
-        if name not in table:
-            name = {known_name(each) or each: each for each in table}.get(known_name(name), name)
-        try:
-            columns[name] = pd.to_numeric(table[name]).astype(float)
-        except (KeyError, TypeError, ValueError):
-            raise ValueError(
-                f"the table has no column {name!r} that holds numbers: name those to rank by in "
-                f"criteria=, from {', '.join(map(str, table))}"
-            ) from None
+    columns = dict(_column(table, asked) for asked in several(criteria))
     if not columns:
         raise ValueError("there is no criterion to rank by")
     scores = pd.DataFrame(columns).where(np.isfinite)
     if scores.index.nlevels == 1:
         return _ranked(scores)
     return scores.groupby(level=0, group_keys=False).apply(_ranked)
+
+
+def _column(table: pd.DataFrame, asked: object) -> tuple[Any, pd.Series]:
+    """A criterion's heading and numbers, by any of its names or by its function."""
+    name = getattr(asked, "__name__", asked)
+    if name not in table:
+        name = {known_name(each) or each: each for each in table}.get(known_name(name), name)
+    try:
+        return name, pd.to_numeric(table[name]).astype(float)
+    except (KeyError, TypeError, ValueError):
+        raise ValueError(
+            f"the table has no column {name!r} that holds numbers: name those to rank by in "
+            f"criteria=, from {', '.join(map(str, table))}"
+        ) from None
 
 
 def _ranked(scores: pd.DataFrame) -> pd.DataFrame:
