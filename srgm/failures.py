@@ -38,7 +38,7 @@ class Failures(Shown):
     end
         When observation ended.
     name, unit
-        What the data and their unit of time are called.
+        What the data and their unit of time are called. With a `start`, it is days unless named.
     start, period
         For dated data: the date at time 0, and the calendar period counted.
     notes, warnings
@@ -94,6 +94,8 @@ class Failures(Shown):
     latest: float | None = None
 
     def __post_init__(self) -> None:
+        if self.start and not self.unit:
+            object.__setattr__(self, "unit", "days")
         for values in self.time, self.counts, self.effort, self.fixes, *self.covariates.values():
             if values is not None:
                 values.setflags(write=False)

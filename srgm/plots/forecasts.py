@@ -120,7 +120,7 @@ def futures(ahead: Forecast, *, count: int = 25, title: str = "", ax: Axes | Non
     'Failures per unit of time'
     """
     data = require(ahead, "curves", "what srgm.forecast gives").data
-    arguments.positive(count, "count")
+    arguments.whole(count, "count", 1)
     with drawing(ax, title) as ax:
         edges = data.edges
         if data.kind == "times" or len(data) > _MOST_BARS:

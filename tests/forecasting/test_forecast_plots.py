@@ -13,6 +13,18 @@ DATA = srgm.dataset("medical_records")
 DATED = replace(DATA, start=datetime(2024, 3, 1), unit="days")
 
 
+def test_a_clock_with_a_start_and_no_unit_counts_days():
+    unnamed = replace(DATED, unit="")
+    assert unnamed.unit == "days"
+    assert unnamed.plot().get_xlabel() == DATED.plot().get_xlabel()
+
+
+@pytest.mark.parametrize("count", [0, 2.5, 25.0])
+def test_the_count_of_futures_is_a_whole_number(count):
+    with pytest.raises(srgm.DataError, match="count"):
+        plots.futures(srgm.forecast(DATA, 4, draws=100), count=count)
+
+
 def test_the_fan_continues_the_running_total():
     ahead = srgm.forecast(DATA, 4)
     ax = plots.forecast(ahead, level=0.8)

@@ -404,7 +404,9 @@ def test_a_chart_has_the_unit_of_the_question_and_keeps_text_as_text(capsys):
     assert "seconds" in ax.get_xlabel() and "image/png" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("unit", "last_day"), [("weeks", None), ("Day", date(2024, 1, 24))])
+@pytest.mark.parametrize(
+    ("unit", "last_day"), [("weeks", None), ("Day", date(2024, 1, 24)), ("", date(2024, 1, 24))]
+)
 def test_only_a_clock_of_days_is_turned_into_dates(unit, last_day):
     data = srgm.Failures.from_counts(
         WEEK + 1, FALLING.round(), unit=unit, start=datetime(2024, 1, 1)
