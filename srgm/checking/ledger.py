@@ -17,17 +17,7 @@ from .findings import AT_BEST, Entry, findings, winners
 from .names import Meaning, Names
 from .row import Result, Row
 from .table import Source, read_table
-from .verdicts import (
-    BEST,
-    EXACT,
-    ROUNDED,
-    UNKNOWN,
-    WRONG,
-    Verdicts,
-    distance,
-    final_verdicts,
-    judge,
-)
+from .verdicts import UNKNOWN, Outcome, Verdicts, distance, final_verdicts, judge
 
 _NO_NUMBER = "it is not printed as a plain number"
 CUT_OFF = "allowing for digits that were cut off, rounded twice or filled with zeros"
@@ -183,14 +173,14 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
         if definition.extra:
             departures.append(f"k = {row.k + definition.extra} in this row, not {row.k}")
         remarks = []
-        if verdict.outcome == BEST and (fit := result.confirmation()):
+        if verdict.outcome == Outcome.BEST and (fit := result.confirmation()):
             status = "match"
             remarks.append(f"{AT_BEST} by {METHODS[fit.method]}")
             if fit.negative():
                 best = fit
                 departures.append(f"a negative {fit.negative()}")
         elif not result.is_exact:
-            if row.is_cut_off(*(each for each in found if found[each].outcome <= ROUNDED)):
+            if row.is_cut_off(*(each for each in found if found[each].outcome <= Outcome.ROUNDED)):
                 remarks.append(CUT_OFF)
             if row.is_coarse:
                 remarks.append("the estimates are printed too coarsely to test much")
@@ -207,7 +197,7 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
         cause = f"it is not defined at the printed estimates. {reason}"
     elif result.is_noisy():
         cause = "the model's function loses too many digits here to tell"
-    elif verdict.outcome == WRONG:
+    elif verdict.outcome == Outcome.WRONG:
         status = "differs"
         if result.is_telling and result.confirmation():
             cause += "; it is the best fit's value, so an estimate may be misprinted"
@@ -221,7 +211,7 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
 def _summary(row: Row, found: Verdicts) -> dict[str, Any]:
     """What the ledger's attrs keep of a model, as plain values that pandas can copy and compare."""
     optimum, gain = row.shortfall(r for r in found if not (r.is_exact or found[r].fails))
-    is_rounded = any(EXACT < each.outcome < WRONG for each in found.values())
+    is_rounded = any(Outcome.EXACT < each.outcome < Outcome.WRONG for each in found.values())
     return {
         "key": row.model.key,
         "parameters": list(row.model.parameters),

@@ -5,6 +5,7 @@ table that shows the data to be the author's. Agreement that chance could give s
 """
 
 from collections.abc import Collection, Iterable
+from enum import IntEnum
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -23,29 +24,31 @@ BEYOND = "it is better than the best that the model can reach on these data"
 _APART = "no estimates that round to the printed ones give it together with the rest of its row"
 _FAR = "no estimates that round to the printed ones give it"
 
-# The outcomes, from the strongest support for a result to the proof that it is wrong. Their sums
-# are compared.
-EXACT = 1  # it follows from the printed estimates
-ROUNDED = 2  # from estimates that round to them
-BEST = 4  # it is the value at the best fit
-AGREES = 5  # with another result that rests on the same sum
-UNTESTED = 6
-UNSURE = 7  # it was not reproduced, but it may be right
-WRONG = 8
+
+class Outcome(IntEnum):
+    """From the strongest support for a result to the proof that it is wrong. Sums are compared."""
+
+    EXACT = 1  # it follows from the printed estimates
+    ROUNDED = 2  # from estimates that round to them
+    BEST = 4  # it is the value at the best fit
+    AGREES = 5  # with another result that rests on the same sum
+    UNTESTED = 6
+    UNSURE = 7  # it was not reproduced, but it may be right
+    WRONG = 8
 
 
 class Verdict(NamedTuple):
-    outcome: int
+    outcome: Outcome
     cause: str = ""
     excused: bool = False  # its failure says nothing against the definition of its column
 
     @property
     def holds(self) -> bool:
-        return self.outcome <= BEST
+        return self.outcome <= Outcome.BEST
 
     @property
     def fails(self) -> bool:
-        return self.outcome >= UNSURE
+        return self.outcome >= Outcome.UNSURE
 
 
 Verdicts = dict[Result, Verdict]  # in the order of the row
@@ -86,33 +89,36 @@ def verdicts(row: Row, columns: Definitions, thorough: bool = False) -> Verdicts
 
     def verdict(result: Result) -> Verdict:
         if result in exact:
-            return Verdict(EXACT)
+            return Verdict(Outcome.EXACT)
         if row.estimates and result in kept:
-            return Verdict(ROUNDED)
+            return Verdict(Outcome.ROUNDED)
         if result in confirmed:
-            return Verdict(BEST)
+            return Verdict(Outcome.BEST)
         if against := headings({*filter(result.clashes, kept | exact | confirmed)}):
-            return Verdict(WRONG, f"it contradicts the row's {against}, whatever the estimates")
+            return Verdict(
+                Outcome.WRONG, f"it contradicts the row's {against}, whatever the estimates"
+            )
         if result in kept:
             peers = [each for each in kept if each.rests_on and each.rests_on == result.rests_on]
-            return Verdict(AGREES if len(peers) > 1 else UNTESTED)
+            return Verdict(Outcome.AGREES if len(peers) > 1 else Outcome.UNTESTED)
         if thorough and result.beats_the_best():
-            return Verdict(WRONG, BEYOND)
+            return Verdict(Outcome.WRONG, BEYOND)
         if row.is_vast and not is_pinned:
             return Verdict(
-                UNSURE, "the estimates are printed too coarsely to test it", excused=True
+                Outcome.UNSURE, "the estimates are printed too coarsely to test it", excused=True
             )
         if thorough and result in near and row.meets([{result, *possibly}], _LAST_STARTS, True):
             return Verdict(
-                UNSURE,
+                Outcome.UNSURE,
                 "estimates that round to the printed ones come close, "
                 "but none was found that gives it",
             )
         if result in possibly:
             return Verdict(
-                UNSURE, f"one of {headings(possibly - kept)} is wrong, but nothing shows which"
+                Outcome.UNSURE,
+                f"one of {headings(possibly - kept)} is wrong, but nothing shows which",
             )
-        return Verdict(WRONG, _APART if result in near else _FAR)
+        return Verdict(Outcome.WRONG, _APART if result in near else _FAR)
 
     def headings(some: set[Result]) -> str:
         return listed(result.heading for result in results if result in some)
@@ -154,13 +160,13 @@ def final_verdicts(row: Row, columns: Definitions) -> Verdicts:
             continue
         other = verdicts(row, columns | changed, thorough=True)
         # Without estimates, a smaller count could excuse any result that is too good.
-        worst = UNSURE if row.estimates or extra in usual else AGREES
+        worst = Outcome.UNSURE if row.estimates or extra in usual else Outcome.AGREES
         if distance(other) >= distance(found) or any(other[r].outcome > worst for r in recounted):
             continue
         if failing[1:] or extra in usual:
             return other
         cause = f"it could be right if k = {row.k + extra}, where the model has {row.k} parameters"
-        doubtful = {failing[0]: Verdict(UNSURE, cause, excused=True)}
+        doubtful = {failing[0]: Verdict(Outcome.UNSURE, cause, excused=True)}
         return dict(zip(found, other.values(), strict=True)) | doubtful
     return found
 
@@ -192,7 +198,7 @@ def judge(
     }
     if unknown := {h: each[0] for h, each in options.items() if h not in known}:
         for row in rows:  # those columns must not speak against the others
-            unjudged = dict.fromkeys(row.results(unknown), Verdict(UNSURE, UNKNOWN))
+            unjudged = dict.fromkeys(row.results(unknown), Verdict(Outcome.UNSURE, UNKNOWN))
             found[row] = final_verdicts(row, known) | unjudged
     return known, found
 
@@ -222,7 +228,9 @@ def _chosen(rows: Collection[Row], options: dict[str, list[Definition]]) -> dict
         for heading, possible in options.items()
     }
     first = {heading: each[0] for heading, each in likely.items()}
-    hard = [row for row in rows if UNSURE in (v.outcome for v in verdicts(row, first).values())]
+    hard = [
+        row for row in rows if Outcome.UNSURE in (v.outcome for v in verdicts(row, first).values())
+    ]
     chosen: Definitions = {}
     # The columns with least doubt come first, and then each once more beside all the others.
     for heading in 2 * sorted(likely, key=lambda each: len(likely[each])):
@@ -244,14 +252,14 @@ def _evidence(cells: Iterable[tuple[Result, Verdict]]) -> tuple[int, int, int, i
     good = telling = bad = untested = 0
     for result, verdict in cells:
         span = result.high - result.low
-        if verdict.outcome == ROUNDED:
+        if verdict.outcome == Outcome.ROUNDED:
             low, high = result.row.box.extent(result.definition)
             span += high - low
         if verdict.holds or result.confirmation():
             if span < _LOOSE * result.size:
                 good += 1
                 telling += result.is_telling
-        elif verdict.outcome == AGREES:
+        elif verdict.outcome == Outcome.AGREES:
             good += 1
         elif not (verdict.excused or result.definition.extra or result.row.doubt):
             bad += verdict.fails
