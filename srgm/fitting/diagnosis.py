@@ -202,7 +202,8 @@ class Determination(Neighbourhood):
 
         Each flat one is held at several distances, while the others try to restore the curve.
         """
-        if not self._to_walk:
+        # The walks are slow, and can tell nothing new if each parameter has a reason already.
+        if not self._to_walk or {*self.on_bounds, *self.limits, *self.redundant} >= {*self.free}:
             return []
         walked = np.isin(self.free, self._to_walk)
         steps = np.kron(np.diag(walked)[walked], _WALKS)
