@@ -7,6 +7,7 @@ decides besides: which points it scores, and how many parameters it counts in on
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -75,7 +76,11 @@ class Curves:
 
     @cached_property
     def loglik(self) -> Array:
-        return log_likelihoods(self.model, self.values, self.split.fitted)
+        x = self.terms()  # which has the curves at every time at which the likelihood needs them
+        known = SimpleNamespace(
+            means=lambda t, _: x.m[:, x.t.searchsorted(t)], slopes=self.model.slopes
+        )
+        return log_likelihoods(known, self.values, x.data)
 
     def negative(self) -> str:
         """The first curve's negative parameters, but for those that the model allows to be."""

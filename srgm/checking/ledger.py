@@ -136,7 +136,7 @@ def check(
         )
         entries += own.values()
     wins = winners(entries, columns, method)
-    ledger = pd.DataFrame(entries).drop(columns=["heading", "expected"])
+    ledger = pd.DataFrame(map(vars, entries)).drop(columns=["heading", "expected"])
     ledger.attrs = {
         "rows": summaries,
         "columns": [

@@ -80,7 +80,8 @@ class Box:
         sample[:_CORNERS] = sample[:_CORNERS].round()
         self._places = np.vstack([np.fmin(places, 1), sample])
         self._curves = curves
-        self.survey = curves(self._places)
+        self._cube = np.outer([0, 1], np.ones(len(texts)))
+        self.survey = self._known = curves(self._places)
         self.extent = cache(self._extent)
 
     def _extent(self, function: Callable[[Curves], Array]) -> tuple[float, float]:
@@ -112,30 +113,35 @@ class Box:
         size = np.fmax(high, -low)
         slack = np.fmin(0.02 * (most - least), 0.01 * size) if wide else 0
         half = np.arcsinh((high - middle + slack) / size) + _LAST_BITS
-        k = len(self.survey.values)
 
-        def misses(places: Array) -> Array:
+        def misses(curves: Curves) -> Array:
             """Close to the middle of the range this is relative, and far from it a logarithm."""
-            curves = self._curves(places)
             values = np.transpose([target.function(curves) for target in targets])
             return np.fmax(np.fmin(np.arcsinh((values - middle) / size), _FAR), -_FAR)
 
         def residuals(x: Array) -> Array:
-            """A row of x is a place, and then the mask of its group."""
-            miss = misses(x[:, :k])
-            return x[:, k:] * (miss - miss.clip(-_AIM * half, _AIM * half)) / scale
+            """A row of x is a place, and then its group's number. A group that is met is done."""
+            places = x[:, :-1]
+            group = x[:, -1].astype(int)
+            miss = misses(self._curves(places)) * masks[group]
+            met = missed[group] & (abs(miss) <= half).all(axis=1)
+            found.update(zip(group[met], places[met], strict=True))
+            missed[group[met]] = False
+            return missed[group, None] * (miss - miss.clip(-_AIM * half, _AIM * half)) / scale
 
-        known = misses(self._places)
-        # A miss is measured by how far one must move in the box to mend it, whatever its unit.
-        scale = np.median(abs(known - known[0]), axis=0) + half
-        distances = masks @ (np.fmax(abs(known) - half, 0) / scale).T
-        missed = distances.all(axis=1)
+        known = misses(self._known)
+        beyond = np.fmax(abs(known) - half, 0)
+        missed = (masks @ beyond.T).all(axis=1)
         if missed.any():
+            # A miss is measured by how far one must move in the box to mend it, whatever its unit.
+            scale = np.median(abs(known - known[0]), axis=0) + half
+            distances = masks[missed] @ (beyond / scale).T
             distances[:, : starts // 3] = 0  # the hints, and some places that may be anywhere
-            chosen = distances[missed].argsort(kind="stable")[:, :starts].ravel()
-            x = np.hstack([self._places[chosen], masks[missed].repeat(starts, axis=0)])
-            x, _ = least_squares(residuals, x, np.outer([0, 1], np.ones(k)), _STEPS, _LEAST_GAIN)
-            met = (abs(misses(x[:, :k])) * x[:, k:] <= half).all(axis=1)
-            self._places = np.vstack([self._places, x[met, :k]])
-            missed[missed] = ~met.reshape(-1, starts).any(axis=1)
+            chosen = distances.argsort(kind="stable")[:, :starts].ravel()
+            x = np.c_[self._places[chosen], np.flatnonzero(missed).repeat(starts)]
+            found: dict[int, Array] = {}
+            least_squares(residuals, x, self._cube, _STEPS, _LEAST_GAIN)
+            if found:
+                self._places = np.vstack([self._places, *found.values()])
+                self._known = self._curves(self._places)
         return list(compress(groups, ~missed))

@@ -6,7 +6,7 @@ table that shows the data to be the author's. Agreement that chance could give s
 
 from collections.abc import Collection, Iterable
 from enum import IntEnum
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any, NamedTuple
 
 from srgm.text import listed
@@ -215,18 +215,21 @@ def _chosen(rows: Collection[Row], options: dict[str, list[Definition]]) -> dict
         variants = {each.variant for each in columns.values() if each.variant}
         return len(variants) + sum(distance(verdicts(row, columns)) for row in some)
 
-    def out_of_reach(columns: Definitions) -> int:
-        """How many results are out of reach, as far as can be seen without a search."""
-        return sum(
-            not (result.is_near if row.estimates else result.confirmation())
-            for row in rows
-            for result in row.results(columns)
-        )
+    def nearest(heading: str) -> list[Definition]:
+        """Those that leave fewest results out of reach, as far as can be seen without a search."""
+        counts: dict[Definition, int] = {}
+        for each in options[heading]:
+            out_of_reach = (
+                result
+                for row in rows
+                for result in row.results({heading: each})
+                if not (result.is_near if row.estimates else result.confirmation())
+            )
+            enough = min(counts.values(), default=len(rows)) + 1  # to rule it out
+            counts[each] = len(list(islice(out_of_reach, enough)))
+        return least(counts)
 
-    likely = {
-        heading: least({each: out_of_reach({heading: each}) for each in possible})
-        for heading, possible in options.items()
-    }
+    likely = {heading: nearest(heading) for heading in options}
     first = {heading: each[0] for heading, each in likely.items()}
     hard = [
         row for row in rows if Outcome.UNSURE in (v.outcome for v in verdicts(row, first).values())
