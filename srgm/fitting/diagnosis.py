@@ -122,22 +122,24 @@ class Determination(Neighbourhood):
     @quietly
     def reasons(self) -> dict[str, Note]:
         """Every parameter whose value is not to be quoted, and why, in the model's order."""
-        ridge = self._on_ridge()
-        stopped = self._stopped_by_noise()
         redundancy = f"{listed(self.redundant)} cannot be told apart"
         if len(self.redundant) == 1:
             redundancy = "it has no effect on the curve"
-        found: dict[str, Note] = {}
-        for name, value in self.estimates.items():
-            for kind, names, why in (
-                ("bound", self.on_bounds, f"it lies on its bound, {value:g}"),
-                ("boundary", self.limits, f"the best curve has {self.limits.get(name)}"),
-                ("redundant", self.redundant, redundancy),
-                ("ridge", ridge, "other values give the same curve"),
-                ("noise", stopped, "rounding noise in the formula stopped the search here"),
-            ):
-                if name in names:
-                    found.setdefault(name, Note(f"Not determined: {why}.", kind))
+        found = {}
+        for name in self.free:
+            if name in self.on_bounds:
+                kind, why = "bound", f"it lies on its bound, {self.estimates[name]:g}"
+            elif name in self.limits:
+                kind, why = "boundary", f"the best curve has {self.limits[name]}"
+            elif name in self.redundant:
+                kind, why = "redundant", redundancy
+            elif name in self._on_ridge:  # which is slow, and so not asked sooner
+                kind, why = "ridge", "other values give the same curve"
+            elif name in self._stopped_by_noise:
+                kind, why = "noise", "rounding noise in the formula stopped the search here"
+            else:
+                continue
+            found[name] = Note(f"Not determined: {why}.", kind)
         return found
 
     def notes(self) -> Iterator[Note]:
@@ -197,13 +199,13 @@ class Determination(Neighbourhood):
         t = length * np.kron(TRIAL_TIMES, [0.05, 0.4, 1, 5])  # from early on to well past the data
         return min(Neighbourhood(problem, model, row, t).flat(1e-6, _EXACTLY_FLAT) for row in rows)
 
+    @cached_property
     def _on_ridge(self) -> list[str]:
         """Those that can change while the others keep the curve as it is.
 
         Each flat one is held at several distances, while the others try to restore the curve.
         """
-        # The walks are slow, and can tell nothing new if each parameter has a reason already.
-        if not self._to_walk or {*self.on_bounds, *self.limits, *self.redundant} >= {*self.free}:
+        if not self._to_walk:
             return []
         walked = np.isin(self.free, self._to_walk)
         steps = np.kron(np.diag(walked)[walked], _WALKS)
@@ -220,6 +222,7 @@ class Determination(Neighbourhood):
         unseen = shifts < np.where(walked, 10, 1) * _FLAT * changes
         return self.named(np.any(unseen & (changes > _CHANGED), axis=0))
 
+    @cached_property
     def _stopped_by_noise(self) -> list[str]:
         """Those that the search would have taken further, had the formula kept its digits."""
         noisy = self.optimum.noisy
