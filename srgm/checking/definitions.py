@@ -1,21 +1,22 @@
 """The ways in which a column may have been computed, and the curves that they are applied to.
 
 The criteria and their variants are those of `srgm.fitting.criteria`. Added here is what a paper
-decides besides: which points it scores, and how many parameters it counts in one row.
+decides besides: how it writes the likelihood, which points it scores, and how many parameters it
+counts in one row.
 """
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from types import SimpleNamespace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
+from scipy.special import gammaln
 
 from srgm import Model, fit
 from srgm.failures import Array, Failures
-from srgm.fitting.criteria import CRITERIA, Criterion, Function, Terms, definitions
+from srgm.fitting.criteria import CRITERIA, Criterion, Terms, Variant
 from srgm.fitting.likelihood import log_likelihoods
 from srgm.text import listed
 
@@ -30,6 +31,17 @@ METHODS = {
 }
 # The method that minimises each sum that a criterion can rest on, or at least bounds it.
 MINIMISED_BY = {"sse": "ls", "sae": "ls", "loglik": "ml", "loglik_by_gaps": "gaps"}
+
+# The variants of every criterion of the likelihood.
+_NO_FACTORIALS = Variant(
+    "no factorials in ln L",
+    lambda x: replace(x, loglik=x.loglik + gammaln(x.data.counts + 1).sum()),
+)
+_BY_GAPS = Variant(
+    "each failure time as an interval of its own in ln L",
+    lambda x: replace(x, loglik=x.loglik_by_gaps),
+    "loglik_by_gaps",
+)
 
 
 class Split:
@@ -51,6 +63,7 @@ class Split:
         self.points = {
             "fitted": (t, y),
             "from 0": (np.r_[0, t], np.r_[0, y]),
+            "each failure": (self.fitted.time, self.fitted.cumulative),
             "rest": (data.time[fitted:], data.cumulative[fitted:].astype(float)),
         }
         # The fitted points as counts in intervals. A failure at time 0 joins the next interval.
@@ -65,22 +78,21 @@ class Curves:
         self.points = np.array(points, float)
         self.split = split
         self.values = list(self.points.T[..., None])
-        self.terms = cache(self._terms)
+        # With `functools.cache` here, a search's curves would be kept until garbage is collected.
+        self._terms: dict[str, Terms] = {}
 
-    def _terms(self, part: str = "fitted") -> Terms:
+    def terms(self, part: str = "fitted") -> Terms:
         """What the criteria are computed from, but for the likelihood."""
-        t, y = self.split.points[part]
-        m = self.model.means(t, self.values)
-        m = np.where(np.isnan(m) & (t == 0), 0, m)  # many a formula is 0/0 there
-        return Terms(t, y, m, len(self.values), data=self.split.fitted)
+        if part not in self._terms:
+            t, y = self.split.points[part]
+            m = self.model.means(t, self.values)
+            m = np.where(np.isnan(m) & (t == 0), 0, m)  # many a formula is 0/0 there
+            self._terms[part] = Terms(t, y, m, len(self.values), data=self.split.fitted)
+        return self._terms[part]
 
     @cached_property
     def loglik(self) -> Array:
-        x = self.terms()  # which has the curves at every time at which the likelihood needs them
-        known = SimpleNamespace(
-            means=lambda t, _: x.m[:, x.t.searchsorted(t)], slopes=self.model.slopes
-        )
-        return log_likelihoods(known, self.values, x.data)
+        return log_likelihoods(self.model, self.values, self.split.fitted)
 
     def negative(self) -> str:
         """The first curve's negative parameters, but for those that the model allows to be."""
@@ -130,10 +142,10 @@ class Definition:
     """One way to compute a column. `variant` says how it departs from ours, if it does."""
 
     criterion: str
-    function: Function
+    form: Variant  # which is the empty one for our own formula
     rests_on: str  # the sum over the fitted points that alone decides it, if one does
     variant: str
-    part: str  # the points that it scores: "fitted", those "from 0", or the "rest"
+    part: str = "fitted"  # the points that it scores, by their name in `Split.points`
     extra: int = 0  # the parameters that one row counts beyond its model's
 
     @property
@@ -144,27 +156,32 @@ class Definition:
     def __call__(self, curves: Curves) -> Array:
         terms = curves.terms(self.part)
         if self.ours.basis == "likelihood":
-            terms = replace(terms, loglik=curves.loglik)
-        return self.function(replace(terms, k=terms.k + self.extra) if self.extra else terms)
+            terms.loglik = curves.loglik
+        return self._of(terms)
+
+    def _of(self, terms: Terms) -> Array:
+        form = self.form
+        if self.extra:
+            terms = replace(terms, k=terms.k + self.extra)
+        return form.factor * (form.function or self.ours.function)(form.terms(terms))
 
     def loss(self, value: float | str) -> float:
         """A value of the column, turned so that lower is better."""
-        sign = -1 if "sign reversed" in self.variant else 1
-        return self.ours.loss(sign * float(value))
+        return self.ours.loss(float(value) / self.form.factor)
 
     def counting(self, extra: int) -> "Definition":
         """With so many more parameters, which takes the place of a column's k + 1 or k − 1."""
         if self.variant.endswith("in place of k"):
-            return replace(self, function=self.ours.function, variant="", extra=extra)
+            return replace(self, form=Variant(), variant="", extra=extra)
         return replace(self, extra=extra)
 
     def sum_for(self, value: float, curves: Curves) -> float:
         """The sum, or the -ln L, at which such curves come nearest this value of the criterion."""
         x = curves.terms(self.part)
 
-        def miss(u: float) -> float:
+        def miss(u: float) -> Array:
             total = np.sinh(u)
-            return self.function(_Sum(x.t, x.y, total, x.k + self.extra, -total, x.data)) - value
+            return self._of(_Sum(x.t, x.y, total, x.k, -total, x.data)) - value
 
         ends = -_REACH if "loglik" in self.rests_on else 0, _REACH
         try:
@@ -175,12 +192,24 @@ class Definition:
 
 def definitions_of(name: str, predicts: bool, split: Split) -> list[Definition]:
     """Each definition that a column of a criterion could follow on these data, with ours first."""
-    part, data = ("rest", split.gaps) if predicts else ("fitted", split.fitted)
+    row = CRITERIA[name]
+    data = split.fitted
+    forms = [Variant(), *row.variants]
+    if row.basis == "likelihood":
+        if any(data.counts > 1):
+            forms.append(_NO_FACTORIALS)
+        if data.kind == "times":
+            forms.append(_BY_GAPS)
+    if predicts:
+        return [Definition(name, form, "", form.name, "rest") for form in forms]
     found = [
-        Definition(name, function, "" if predicts else rests_on, variant, part)
-        for variant, function, rests_on in definitions(name, data)
+        Definition(name, form, row.rests_on if form.rests_on is None else form.rests_on, form.name)
+        for form in forms
     ]
-    if name in _COUNTING_POINTS and not predicts:  # ours, and over n where that is a variant
+    # This makes a difference only where failure times tie, or stop before the end of the data.
+    if row.basis == "totals" and not np.array_equal(data.steps()[0], data.time):
+        found.append(Definition(name, Variant(), "", "one point for each failure", "each failure"))
+    if name in _COUNTING_POINTS:  # ours, and over n where that is a variant
         found += [
             replace(
                 each,

@@ -193,7 +193,7 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
     elif row.doubt or not verdict.fails:
         cause = row.doubt or "no estimates are printed, and it is not the value at the best fit"
     elif row.estimates and np.isnan(result.value) and "contradicts" not in cause:
-        reason = row.computed.reasons.get(definition.criterion, "")
+        reason = row.computed(definition.criterion).reasons.get(definition.criterion, "")
         cause = f"it is not defined at the printed estimates. {reason}"
     elif result.is_noisy():
         cause = "the model's function loses too many digits here to tell"

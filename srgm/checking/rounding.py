@@ -81,7 +81,7 @@ class Box:
         self._places = np.vstack([np.fmin(places, 1), sample])
         self._curves = curves
         self._cube = np.outer([0, 1], np.ones(len(texts)))
-        self.survey = self._known = curves(self._places)
+        self.survey = self._known = curves(self._places)  # the latter gains what searches find
         self.extent = cache(self._extent)
 
     def _extent(self, function: Callable[[Curves], Array]) -> tuple[float, float]:
@@ -120,11 +120,15 @@ class Box:
             return np.fmax(np.fmin(np.arcsinh((values - middle) / size), _FAR), -_FAR)
 
         def residuals(x: Array) -> Array:
-            """A row of x is a place, and then its group's number. A group that is met is done."""
+            """A row of x is a place, and then the number of its group.
+
+            Any place that is tried may meet its group. All that group's starts then get residuals
+            of 0, which stops them.
+            """
             places = x[:, :-1]
             group = x[:, -1].astype(int)
             miss = misses(self._curves(places)) * masks[group]
-            met = missed[group] & (abs(miss) <= half).all(axis=1)
+            met = (abs(miss) <= half).all(axis=1)
             found.update(zip(group[met], places[met], strict=True))
             missed[group[met]] = False
             return missed[group, None] * (miss - miss.clip(-_AIM * half, _AIM * half)) / scale

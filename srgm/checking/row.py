@@ -7,7 +7,7 @@ from itertools import chain, combinations, permutations
 import numpy as np
 
 from srgm.digits import determined, gives
-from srgm.fitting.criteria import CRITERIA, criteria
+from srgm.fitting.criteria import criteria
 from srgm.models.curves import Curve, Model
 from srgm.text import listed
 
@@ -30,7 +30,6 @@ _TELLING = 0.002  # a result's range as a share of its size, if chance is rarely
 _PERFECT = 0, 1, 100  # what a perfect fit scores: no error, or an R2 of 1 or 100%
 _BEYOND = 10  # times the slack of an optimum, by which a result must beat it to be impossible
 _NOISE_REACH = 1e3  # how many times a curve's relative error may show in a criterion's
-_CHECKED = [name for name, row in CRITERIA.items() if row.basis != "holdout"]
 _RAGGED = "the row has more or fewer cells than the header, so its numbers may be misplaced"
 
 
@@ -67,7 +66,7 @@ class Row:
             heights = self.box.survey.terms().m[:, -1]
             self.is_vast = not heights.max() < 5 * heights.min()
             values = dict(zip(model.parameters, map(float, estimates), strict=True))
-            self.computed = criteria(Curve(model, values, signed=values), split.fitted, _CHECKED)
+            self.computed = partial(criteria, Curve(model, values, signed=values), split.fitted)
             if negative := self.curve.negative():
                 self.doubt = f"{negative} is negative, which {model.key} does not expect"
 
@@ -187,8 +186,9 @@ class Result(Target):
         self.value = np.nan  # at the printed estimates
         if row.estimates:  # `computed` repairs what floating point loses, but knows no variants
             is_ours = not (definition.variant or definition.extra) and definition.part == "fitted"
+            name = definition.criterion
             self.value = determined(
-                row.computed[definition.criterion] if is_ours else definition(row.curve)[0]
+                row.computed(name)[name] if is_ours else definition(row.curve)[0]
             )
         self.is_exact = gives(self.value, text)
         # Whether rounding could give it, as far as can be seen without a search.

@@ -59,7 +59,7 @@ def distance(found: Verdicts) -> int:
     return sum(verdict.outcome for verdict in found.values())
 
 
-def least(losses: dict[Any, float]) -> list[Any]:
+def least(losses: dict[Any, Any]) -> list[Any]:
     """The keys that share the lowest loss."""
     return [each for each, loss in losses.items() if loss == min(losses.values())]
 
@@ -144,7 +144,7 @@ def _largest_groups(row: Row, near: list[Result]) -> list[set[Result]]:
 def final_verdicts(row: Row, columns: Definitions) -> Verdicts:
     """The thorough verdicts, under another count of the parameters if that makes the row hold."""
     found = verdicts(row, columns, thorough=True)
-    counting = [r for r in found if r.definition.ours.counts_parameters]
+    counting = [r for r in found if "k" in r.definition.ours.formula]  # k counts the parameters
     failing = [result for result in counting if not found[result].holds]
     usual = (0, -1) if row.model.key in LEFT_OUT else (0,)  # counts that need no evidence
     # A lone result is weak evidence, so it may only have left parameters out of the count.

@@ -1,18 +1,19 @@
 """The criteria by which models are compared. A new criterion is one row of `CRITERIA`.
 
 A row holds our definition, and the variants that other authors use under the same name, in the
-order in which a check tries them. `definitions` adds those that go with every criterion of a kind.
+order in which a check tries them. `srgm.checking.definitions` adds those that go with every
+criterion of a kind.
 """
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+from scipy.special import xlogy
 
 from srgm.arguments import failure_data, several
 from srgm.failures import Array, Failures
@@ -23,7 +24,7 @@ from srgm.models.curves import Curve
 from .likelihood import log_likelihood, quietly
 
 
-@dataclass(frozen=True)
+@dataclass
 class Terms:
     """What the criteria are computed from: the data beside one curve, or a row of `m` for each."""
 
@@ -76,10 +77,11 @@ Function = Callable[[Terms], Any]
 class Variant(NamedTuple):
     """Another definition in use, and how it departs from ours."""
 
-    variant: str
-    function: Callable[[Function, Terms], Any]  # of our own function and the terms
+    name: str = ""
+    terms: Callable[[Terms], Terms] = lambda x: x  # those that it takes in place of ours
     rests_on: str | None = None  # if not on the same as ours
-    applies: Callable[[Failures], Any] = lambda data: True
+    function: Function | None = None  # if not ours
+    factor: float = 1
 
 
 @dataclass(frozen=True)
@@ -99,10 +101,6 @@ class Criterion:
     # For "holdout", the terms run from the last time that the fit saw to the end of the data.
     basis: Literal["totals", "likelihood", "holdout"] = "totals"
 
-    @property
-    def counts_parameters(self) -> bool:
-        return "k" in self.formula
-
     def text(self, value: float) -> str:
         """The value to the digits that every processor agrees on after a fit; "" if missing."""
         if not np.isfinite(value):
@@ -119,10 +117,6 @@ class Criterion:
         return f"{value:z.{min(self.decimals, 4 - whole)}f}"
 
 
-def _counting(name: str, k: Callable[[int], int]) -> Variant:
-    return Variant(name, lambda ours, x: ours(replace(x, k=k(x.k))))
-
-
 def _over_curve(x: Terms) -> Any:
     return np.sum((x.r / x.m) ** 2, -1)
 
@@ -132,43 +126,18 @@ def _over_data(x: Terms) -> Any:
 
 
 _OFF_BY_ONE = (
-    _counting("k + 1 in place of k", lambda k: k + 1),
-    _counting("k − 1 in place of k", lambda k: k - 1),
+    Variant("k + 1 in place of k", lambda x: replace(x, k=x.k + 1)),
+    Variant("k − 1 in place of k", lambda x: replace(x, k=x.k - 1)),
 )
-_OVER_N = _counting("n in place of n − k", lambda k: 0)
-_DIVISORS = (_OVER_N, _counting("n − 1 in place of n − k", lambda k: 1), *_OFF_BY_ONE)
-_SIGN = Variant("the sign reversed", lambda ours, x: -ours(x))
-_PER_CENT = Variant("a factor of 100", lambda ours, x: 100 * ours(x))
-_REVERSED = Variant(
-    "y − m in place of m − y in the variation", lambda ours, x: ours(replace(x, sign=-1))
-)
+_OVER_N = Variant("n in place of n − k", partial(replace, k=0))
+_DIVISORS = (_OVER_N, Variant("n − 1 in place of n − k", partial(replace, k=1)), *_OFF_BY_ONE)
+_SIGN = Variant("the sign reversed", factor=-1)
+_PER_CENT = Variant("a factor of 100", factor=100)
+_REVERSED = Variant("y − m in place of m − y in the variation", partial(replace, sign=-1))
 _BY_SQUARES = Variant(
     "n ln(SSE/n) in place of −2 ln L",
-    lambda ours, x: ours(replace(x, loglik=-x.n / 2 * np.log(x.sse / x.n), data=x.y)),
+    lambda x: replace(x, loglik=-x.n / 2 * np.log(x.sse / x.n), data=x.y),
     "sse",
-)
-# The variants of every criterion of the likelihood,
-_LIKELIHOODS = (
-    Variant(
-        "no factorials in ln L",
-        lambda ours, x: ours(replace(x, loglik=x.loglik + gammaln(x.data.counts + 1).sum())),
-        applies=lambda data: any(data.counts > 1),
-    ),
-    Variant(
-        "each failure time as an interval of its own in ln L",
-        lambda ours, x: ours(replace(x, loglik=x.loglik_by_gaps)),
-        "loglik_by_gaps",
-        applies=lambda data: data.kind == "times",
-    ),
-)
-# and of every one of the running total. This differs where times are tied, or end early.
-_EACH_FAILURE = Variant(
-    "one point for each failure",
-    lambda ours, x: ours(
-        replace(x, y=x.data.cumulative, m=x.m[..., x.t.searchsorted(x.data.time)])
-    ),
-    "",
-    applies=lambda data: data.kind == "times" and not np.array_equal(data.steps()[0], data.time),
 )
 _NO_FAILURES = "There are no failures to divide by."
 _NO_CHANGE = "The running total never changes."
@@ -200,12 +169,12 @@ CRITERIA: Mapping[str, Criterion] = {
     ),
     "PRR": Criterion(
         "Σ(r/m)²", _over_curve, 3, "predictive ratio risk",
-        variants=[Variant("the data as the divisor", lambda _, x: _over_data(x))],
+        variants=[Variant("the data as the divisor", function=_over_data)],
         undefined="It divides by the curve, which is not above 0 at every time.", positive=True,
     ),
     "PP": Criterion(
         "Σ(r/y)², where y > 0", _over_data, 3, "predictive power",
-        variants=[Variant("the curve as the divisor", lambda _, x: _over_curve(x))],
+        variants=[Variant("the curve as the divisor", function=_over_curve)],
         undefined=_NO_FAILURES,
     ),
     "Bias": Criterion("Σr/n", lambda x: x.r.mean(-1), 2, variants=[_SIGN], loss=abs),
@@ -221,7 +190,7 @@ CRITERIA: Mapping[str, Criterion] = {
     "TS": Criterion(
         "100 √(Σr²/Σy²)", lambda x: 100 * np.sqrt(x.sse / (x.y @ x.y)), 3,
         "Theil, Theil statistic, Theil's statistic", "sse",
-        [Variant("no factor of 100", lambda ours, x: ours(x) / 100)], undefined=_NO_FAILURES,
+        [Variant("no factor of 100", factor=0.01)], undefined=_NO_FAILURES,
     ),
     "R2": Criterion(
         "1 − Σr²/Σ(y − ȳ)²", lambda x: x.r2, 4,
@@ -230,7 +199,8 @@ CRITERIA: Mapping[str, Criterion] = {
             _PER_CENT,
             Variant(
                 "the squared correlation of m and y",
-                lambda _, x: (x.m @ (x.y - x.y.mean()) / x.n) ** 2 / x.m.var(-1) / x.y.var(), "",
+                rests_on="",
+                function=lambda x: (x.m @ (x.y - x.y.mean()) / x.n) ** 2 / x.m.var(-1) / x.y.var(),
             ),
         ],
         undefined=_NO_CHANGE, loss=np.negative,
@@ -271,20 +241,6 @@ CRITERIA: Mapping[str, Criterion] = {
 DEFAULT = ("MSE", "SAE", "PRR", "PP", "R2", "AIC", "BIC")
 DESCRIPTIVE = ("k", "AIC_at", "parameters", "notes")  # a comparison's other columns
 _OWN = Criterion("", lambda x: np.nan, None)  # a user's function is called in its place
-
-
-def definitions(name: str, data: Failures) -> Iterator[tuple[str, Function, str]]:
-    """Each definition of a criterion that could apply to these data, with ours first.
-
-    It comes as how it departs from ours, its function, and what it rests on.
-    """
-    row = CRITERIA[name]
-    yield "", row.function, row.rests_on
-    general = _LIKELIHOODS if row.basis == "likelihood" else [_EACH_FAILURE]
-    for variant, function, rests_on, applies in *row.variants, *general:
-        if applies(data):
-            rests_on = row.rests_on if rests_on is None else rests_on
-            yield variant, partial(function, row.function), rests_on
 
 
 def _bare(name: str) -> str:

@@ -18,7 +18,7 @@ from srgm.models.coordinates import Transform
 from srgm.models.correction import running_totals
 from srgm.models.curves import Model
 from srgm.models.scaling import TRIAL_TIMES
-from srgm.text import Note, listed
+from srgm.text import Note, listed, of_kind
 from srgm.trend import assess_growth
 
 from .descent import least_squares
@@ -163,7 +163,7 @@ class Determination(Neighbourhood):
             if self.problem.model.covariates:
                 sentence += " If a covariate lies far from 0 beside its spread, subtract its mean."
             yield Note(sentence, "boundary", _AT_BOUNDARY)
-        elif self.suspects and {"ridge", "noise"} & {why.kind for why in self.reasons.values()}:
+        elif self.suspects and of_kind(self.reasons.values(), "ridge", "noise"):
             yield Note(
                 f"These data do not determine {listed(self.reasons)}: the optimum lies on a "
                 "ridge or at a boundary, along which the curve does not change.",
