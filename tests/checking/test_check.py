@@ -22,7 +22,6 @@ fit = cache(srgm.fit)
 
 TABLES = Path(__file__).parent / "tables"
 PROJECT_DATA = Path(__file__).parents[2] / "data"
-pytestmark = pytest.mark.usefixtures("each_fit_once")
 
 
 def table(change=None, estimate="{:.4g}".format, result="{:.4f}".format, keys=KEYS, method="ls"):
@@ -122,7 +121,11 @@ def test_another_definition_explains_a_whole_column_but_for_its_wrong_cell():
 
     ledger = srgm.check(table(over_n), DATA)
     assert cells(ledger, "explained") == {(key, "MSE") for key in KEYS}
-    assert ledger.attrs["columns"][0]["variant"] == "n in place of n − k"
+    explained = ledger.query("status == 'explained'")
+    assert np.allclose(explained["refit"], explained["printed"].astype(float), atol=6e-5, rtol=0)
+    variant = ledger.attrs["columns"][0]["variant"]
+    assert re.findall(r"\b[nk]\b", variant) == ["n", "n", "k"]  # n for n − k
+    assert all(variant in cause for cause in explained["cause"])
     ledger = srgm.check(table(change), DATA)
     assert cells(ledger, "differs") == {("delayed_s", "MSE")}
     assert len(cells(ledger, "explained")) == 2
@@ -219,9 +222,11 @@ def test_each_kind_of_finding_is_a_line_of_its_own():
         return over_n(key, values) | times(KEYS[0], "PP", 1.1)(key, values)
 
     printed = table(change).assign(Model=["GO", "Delayd S-shaped", "Theirs"])
-    tally, differing, misspelt, explained, *others = srgm.check(printed, DATA).attrs["findings"]
+    attrs = srgm.check(printed, DATA).attrs
+    tally, differing, misspelt, explained, *others = attrs["findings"]
     assert re.findall(r"\d+", tally)[0] == "18" and sum(map(int, re.findall(r"\d+", tally))) == 36
-    assert printed["PP"][0] in differing and "delayed_s" in misspelt and "n − k" in explained
+    assert printed["PP"][0] in differing and "delayed_s" in misspelt
+    assert (variant := attrs["columns"][0]["variant"]) and variant in explained
     assert "Theirs" in others[-1]
     for each in tally, differing, misspelt, explained, *others:
         assert each.endswith(".") and not re.search(r"\s\s| [.,;] |\n", each)
