@@ -121,24 +121,7 @@ def read(
                 sheet="to choose",
             )
         del sheets
-
-        options.end = options.end or grid.end
-        table = Table(grid, options)
-        header.find_names(table)
-        size = len(table.frame)
-        layout.fill_merged(table)
-        sifting.exclude(table)
-        layout.stack_blocks(table)
-        roles.classify(table)
-        layout.flatten(table)
-        roles.assign(table)
-        sifting.tidy(table)
-        check(len(table.frame), "rows")
-        if table.clock_parts:
-            layout.join_parts(table)
-        if not table.failures:
-            bugs.check_list(table, size)
-        data = counting.count(table)
+        data = _interpret(grid, options)
     except DataError as error:
         raise DataError(f"{place}: {error.cause}", **error.offers) from None
     if not data.total:
@@ -152,6 +135,27 @@ def read(
         warnings=tuple(grid.warnings),
         doubts=() if trust_times else tuple(of_kind(grid.warnings, DOUBT)),
     )
+
+
+def _interpret(grid: Grid, options: Options) -> Failures:
+    """The steps from a sheet's cells to failure data. Each adds to the grid's notes."""
+    options.end = options.end or grid.end
+    table = Table(grid, options)
+    header.find_names(table)
+    size = len(table.frame)
+    layout.fill_merged(table)
+    sifting.exclude(table)
+    layout.stack_blocks(table)
+    roles.classify(table)
+    layout.flatten(table)
+    roles.assign(table)
+    sifting.tidy(table)
+    check(len(table.frame), "rows")
+    if table.clock_parts:
+        layout.join_parts(table)
+    if not table.failures:
+        bugs.check_list(table, size)
+    return counting.count(table)
 
 
 def _choose(sheets: dict[str, Callable[[], Grid]], options: Options) -> tuple[str, dict[str, int]]:
