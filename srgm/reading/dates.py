@@ -18,6 +18,7 @@ WEEKEND = 3 * DAY
 MONDAY = 4 * DAY  # the first in 1970
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 MONTHS = {"year": 12, "quarter": 3, "month": 1}
+SPLIT_TIME = [("text", object), ("time", float), ("offset", float)]
 RANGE_OF_YEARS = "in the years 1900 to 2200"
 
 
@@ -72,22 +73,20 @@ class Dates(Clock):
             )
         if not self.yearless:
             self.today = seconds(np.datetime64("today")) + DAY  # its end
-            if not table.failures and any(times // DAY == self.today // DAY):
+            if not table.failures and self.today // DAY in times.values // DAY:
                 self.today += DAY  # in another zone it is tomorrow already
         return times
 
     def _spelt(self, cells: pd.Series, unit: str = "") -> pd.DataFrame:
         """Each cell's `time` of day and `offset` from UTC, and the fields of its `Day`."""
-        shift = self.table.serial_shift
-        split = [
-            split_time(cell if ":" in cell else as_date(cell, unit, shift)) for cell in cells.values
-        ]
-        texts, times, offsets = np.array(split, object).T
-        places, distinct = pd.factorize(texts)
-        days = (
-            pd.DataFrame([day(text, unit) for text in distinct]).take(places).set_axis(cells.index)
+        split = (
+            split_time(cell if ":" in cell else as_date(cell, unit, self.table.serial_shift))
+            for cell in cells.values
         )
-        return days.assign(text=texts, time=times.astype(float), offset=offsets.astype(float))
+        found = pd.DataFrame(np.fromiter(split, SPLIT_TIME), cells.index)
+        places, distinct = found.text.factorize()
+        days = pd.DataFrame([day(text, unit) for text in distinct])
+        return days.take(places).set_axis(cells.index).join(found)
 
     def _with_years(self, moments: pd.Series) -> pd.Series:
         """Dates without a year: each is the nearest such date to the one in the row above."""
@@ -224,7 +223,7 @@ class Dates(Clock):
 
     def _monthly(self, at: pd.Series, side: str) -> tuple[pd.Series, pd.Series] | None:
         """The calendar months, quarters or years that the days stand for, if they do."""
-        days = stamps(at.to_numpy())
+        days = stamps(at.values)
         in_months = self.column.unit == "months"
         steps = np.diff(days.year * 12 + days.month)
         closes = days.is_month_end

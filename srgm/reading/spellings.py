@@ -1,8 +1,7 @@
 """One cell's number, date or numbered period, in the spellings that people use."""
 
 import re
-from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import date
 from functools import lru_cache
 from math import isnan, nan
 from typing import NamedTuple
@@ -25,14 +24,19 @@ DECIMAL = re.compile("[0-9]+([.,][0-9]+)?")
 DURATION = r"(\d{1,9}):([0-5]\d):?([0-5]\d)?"
 LABEL = r"(?:test )?([^\W\d_]*)[\s.#_-]*(\d{1,7})(?:st|nd|rd|th|\.)? ?([^\W\d_]*)(?: ?[(:*].*)?"
 ALSO_WORDS = ("set", "gen", "mag", "marco")  # months only beside a year: "Set 1" is no date
+# It is tried on every row, and an empty alternative is matched faster than an optional group.
 TIME_OF_DAY = re.compile(
-    r"(?:T|(?<!\d))(\d\d?:\d\d)(?::([0-5]\d|60))?+(?:[.,]\d+)?+\s?+([AaPp]\.?[Mm]\.?|)"
-    r"\s?(?:(Z|UTC|GMT)|[A-Z]{1,3}T\b)?\s?([+-]\d\d(?::?\d\d)?|)"
-    r"(?: ?(?:Uhr|UTC|[A-Z]{1,3}T\b|\([A-Za-z ]+\)$))?"
+    r"T?(?<!\d)(\d\d?:\d\d)(?::([0-5]\d|60)|)(?:[.,]\d+|)\s?(?:([AaPp])\.?[Mm]\.?|)"
+    r"\s?(?:(Z|UTC|GMT)|[A-Z]{1,3}T\b|)\s?([+-]\d\d(?::?\d\d)?|)"
+    r"(?: ?(?:Uhr|UTC|[A-Z]{1,3}T\b|\([A-Za-z ]+\)$)|)"
 )
 # What most trackers write is plain already, and need not be rewritten.
 PLAIN_DAY = re.compile(r"(\d{4}-\d\d-\d\d|\d\d/[A-Za-z]{3}/\d\d|\d\d?/\d\d?/\d{4}) *", re.ASCII)
-YEAR = re.compile(r"(19|20|21)[0-9]{2}|2200")
+YEAR = re.compile(r"(?:19|20|21)[0-9]{2}|2200")
+# A part of a date is a year, a number of one or two digits, or any other number, word or sign.
+PART = re.compile(
+    rf"({YEAR.pattern})(?![0-9])|([0-9]{{1,2}}(?![0-9])|[^\D0-9])|([0-9]+|[^\W\d_]+|[^\s/.,-])"
+)
 LEAP_YEAR = 2004  # stands in for a missing year
 SPANS = ("day", "week", "month", "quarter", "year")
 # Numbers that may be dates: a spreadsheet's serial number from 1970 to 2099, or Unix time in
@@ -82,13 +86,13 @@ def is_number(cell: str) -> bool:
 
 def is_date(cell: str) -> bool:
     """Whether it is written as a date, even as one that does not exist."""
-    return bool(day(split_time(cell)[0]).span)
+    return day(split_time(cell)[0]).span != ""
 
 
 @lru_cache(4096)
 def is_value(cell: str) -> bool:
     """Whether the cell looks like data rather than like a name or a remark."""
-    return is_number(cell) or bool(label(cell).unit) or is_date(cell)
+    return is_number(cell) or label(cell).unit != "" or is_date(cell)
 
 
 @lru_cache(4096)
@@ -110,18 +114,22 @@ def split_time(cell: str) -> tuple[str, float, float]:
     text = cell if ":" in cell else rewrite(cell[:LONGEST], "times")
     if match := TIME_OF_DAY.search(text, text.find(":") - 3, LONGEST):
         clock, seconds, half, utc, zone = match.groups("")
-        time, offset = _time(f"{clock}{half}", zone or utc)
+        time, offset = _time(clock, half, zone or utc)
         return text.replace(match[0], " "), time + int(seconds or 0), offset
     return text, 0, nan
 
 
 @lru_cache(16_384)
-def _time(clock: str, zone: str) -> tuple[float, float]:
-    with suppress(ValueError):
+def _time(clock: str, half: str, zone: str) -> tuple[float, float]:
+    """`half` is the first letter of AM or PM, if any. pandas is very slow to parse those."""
+    try:
         moment = pd.Timestamp(f"1970-01-01 {clock} {zone}")
-        wall = moment.tz_localize(None).timestamp()
-        return wall, wall - moment.timestamp() if moment.tz else nan
-    return nan, nan
+    except ValueError:
+        return nan, nan
+    hour = moment.hour
+    if half:
+        hour = nan if hour > 12 else hour % 12 + (12 if half in "Pp" else 0)
+    return 3600 * hour + 60 * moment.minute, moment.utcoffset().total_seconds() if zone else nan
 
 
 @lru_cache(16_384)
@@ -132,32 +140,29 @@ def day(text: str, unit: str = "") -> Day:
     *_, since, side, text = f"||{plain}".split("|")
     parts = ""
     numbers = []
-    for token in re.findall(r"[0-9]+|[^\W\d_]+|[^\s/.,-]", text):
-        if token in MONTHS or (token.isdecimal() and len(token) < 3) or YEAR.fullmatch(token):
-            numbers.append(int(MONTHS.get(token, token)))
-            parts += "M" if token in MONTHS else "Y" if len(token) == 4 else "n"
+    for year, small, word in PART.findall(text):
+        if value := year or small or MONTHS.get(word):
+            numbers.append(int(value))
+            parts += "Y" if year else "n" if small else "M"
         else:
-            parts += PERIODS[token][0] if PERIODS.get(token, "")[:-1] in SPANS else "?"
+            parts += PERIODS[word][0] if PERIODS.get(word, "")[:-1] in SPANS else "?"
     layouts = WORDS["layouts"].get(f"{parts} {unit}", WORDS["layouts"].get(parts))
     if not layouts:
         return Day()
     usual = layouts[0]
     span = next(span for span in SPANS if span[0] in usual)
-    moments = {one: _first_moment(**dict(zip(one, numbers, strict=True))) for one in layouts}
-    chosen = (next(filter(order.startswith, layouts), usual) for order in Day._fields[4:])
-    return Day(span, "y" not in usual, side, since, *map(moments.__getitem__, chosen))
+    moments = [_first_moment(**dict(zip(one, numbers, strict=True))) for one in layouts]
+    moments += moments[:1] * (4 - len(moments))  # for the orders with no layout of their own
+    return Day(span, "y" not in usual, side, since, *moments)
 
 
 def _first_moment(y: int = LEAP_YEAR, q: int = 1, m: int = -1, w: int = -1, d: int = 1) -> float:
     y += 0 if y > 99 else 2000 if y < 69 else 1900
-    with suppress(ValueError):
-        first = (
-            datetime.fromisocalendar(y, w, 1)
-            if w >= 0
-            else datetime(y, m if m >= 0 else 3 * q - 2, d)
-        )
-        return first.replace(tzinfo=UTC).timestamp()
-    return nan
+    try:
+        first = date.fromisocalendar(y, w, 1) if w >= 0 else date(y, m if m >= 0 else 3 * q - 2, d)
+    except ValueError:
+        return nan
+    return (first - date(1970, 1, 1)).total_seconds()
 
 
 def as_date(cell: str, unit: str, shift: int = 0) -> str:
