@@ -111,7 +111,7 @@ def _members(value: Any, depth: int = 0) -> Iterator[tuple[dict[str, Any], str, 
 
 
 def _objects(values: Collection[Any]) -> bool:
-    return all(isinstance(value, dict) for value in values)
+    return {*map(type, values)} <= {dict}
 
 
 def _is_page(value: Any) -> bool:
@@ -160,16 +160,15 @@ def _lists_records(value: Any) -> Any:
 def _grid(records: list[Any]) -> Grid:
     check(len(records) - SPARE_ROWS, "rows")
     # GraphQL gives null for a record that may not be seen.
-    if all(isinstance(record, dict | None) for record in records):
+    if _objects([record for record in records if record is not None]):
         flat = [_flat(record or {}) for record in records]
         names = [*dict.fromkeys(chain(*flat))]
         if len(names) * len(flat) > FREE_CELLS + CELLS_PER_VALUE * sum(map(len, flat)):
             raise DataError("the JSON makes no table: its records share too few keys")
-        rows: Any = (map(one.get, names) for one in flat)
-    else:
-        names = []
-        rows = (row if isinstance(row, list) else [row] for row in records)
-    return Grid([tuple(map(_text, row)) for row in rows], "JSON", names, "record")
+        columns = ([_text(one.get(name)) for one in flat] for name in names)
+        return Grid([*zip(*columns, strict=True)], "JSON", names, "record")
+    rows = (row if isinstance(row, list) else [row] for row in records)
+    return Grid([tuple(map(_text, row)) for row in rows], "JSON", noun="record")
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
@@ -184,7 +183,7 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def _text(value: Any) -> str:
-    if type(value) is str or isinstance(value, int):
+    if type(value) in (str, int, bool):
         return str(value).strip()
     if isinstance(value, list):
         return ", ".join(map(_text, value))
