@@ -29,6 +29,7 @@ DECLARED = r'(?i)\A"?sep=([\t;|,])"?[,;]*(?=\n)'
 # The separator is told from the top of the file, with quoted text aside: a stack trace has more
 # tabs than its table has commas.
 QUOTED = r'(?<![^\t;|,\n]) *+"(?:[^"]++|"")*+"?'
+LINE = rf"(?m)^(?:{QUOTED}|.)*+"  # it may run on within quotes
 SAMPLE_SIZE = 500_000
 SAMPLE_LINES = 30
 SAMPLE_WIDTH = 2_000
@@ -118,8 +119,8 @@ def _delimited(text: str, separator: str) -> Grid:
 
 def _separator(text: str) -> str:
     """What parts the cells; nothing for a single column."""
-    top = re.sub(QUOTED, "q", text[:SAMPLE_SIZE]).strip().split("\n")[:SAMPLE_LINES]
-    first, *rest = lines = [line[:SAMPLE_WIDTH] for line in top]
+    top = islice(re.finditer(LINE, text[:SAMPLE_SIZE].strip()), SAMPLE_LINES)
+    first, *rest = lines = [re.sub(QUOTED, "q", line[0])[:SAMPLE_WIDTH] for line in top]
     # Under one name, the commas of 1,5 and 2,25 are decimal, unless 1, 2, 3 number the rows.
     numbered = all(line.startswith(f"{n},") for n, line in enumerate(rest, 1))
     decimal = "," not in first and not numbered and all(map(WITH_COMMA.fullmatch, rest))
