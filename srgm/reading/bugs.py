@@ -34,7 +34,7 @@ def check_list(table: Table, size: int) -> None:
     `size` is the number of rows before any was left out.
     """
     column = table.clock
-    capped = str(size) in TRACKERS.get(f"{table.noun}_limits", ()) or (
+    capped = str(size) in TRACKERS[f"{table.noun}_limits"] or (
         size == GITLAB_PAGE and "iid" in table.headings
     )
     cut = capped and (table.of("id") or (table.names and table.lists_bugs)) and not table.complete
@@ -97,7 +97,7 @@ def _merge_copies(table: Table) -> None:
     if not (ids and table.dated) or frame[ids[0]].is_unique:
         return
     keys = [table.clock.place, *ids]
-    copies = frame[frame.duplicated(keys, keep=False) & frame[ids[0]].astype(bool)]
+    copies = frame[frame.duplicated(keys, keep=False) & (frame[ids[0]] != "")]
     for field, blank in CHANGING.items():
         for column in table.field(field):
             groups = copies.groupby(keys)[column.place]

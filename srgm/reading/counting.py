@@ -59,8 +59,7 @@ def _count_periods(table: Table, clock: Any) -> Failures:
     times = clock.times.reindex(counts.index)
     beside, effort, fixes = tallies.read_beside(table, counts.fillna(0))
     tallies.check_repeats(table, times, counts)
-    if counts.hasnans:
-        times = times.where(counts.notna()).bfill()
+    times = times.where(counts.notna()).bfill()  # the next row covers one that has no total
     marks = times.drop_duplicates(keep="last")
     # A row of 0 at 0 only marks the start.
     if 0 in marks.values and len(marks) > 1 and not counts[times == 0].any():
@@ -201,7 +200,7 @@ def _check_times(clock: Clock, marks: pd.Series, origin: float) -> None:
             return {"exclude": {table.rule(marks.index[gap.rows]): why}}
         return {}
 
-    times = (marks.to_numpy() - origin) / clock.scale
+    times = (marks.values - origin) / clock.scale
     end = clock.end and (clock.end - origin) / clock.scale
     start = clock.start is not None
     from_zero = clock.from_zero and not start  # else the user has vouched for it

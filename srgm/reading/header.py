@@ -63,7 +63,7 @@ def find_names(table: Table) -> None:
     _titles(table, [line for line in top if line.row < first])
     table.note(f"The column names are in {table.rows([first, last])}.")
     body = frame.loc[last + 1 :]
-    if blank := [*{*range(last + 1, frame.index[-1])} - {*body.index}]:
+    if blank := [*pd.RangeIndex(last + 1, frame.index[-1]).difference(body.index)]:
         # In a single column, it may be a missing value.
         table.note(f"Left out as blank or ruled: {table.rows(blank)}.", warn=header.width == 1)
     named = max(len(table.cells[n - 1]) for n in (first, last))

@@ -57,16 +57,16 @@ def _by_number(table: Table, rule: str) -> pd.Series:
 def tidy(table: Table) -> None:
     """Leave out summary rows, repeated headers and remarks."""
     frame = table.frame
-    rows = frame.index.values
+    rows = frame.index
     failures = table.failures
     key = table.clock or failures[0]
-    placed = np.array([PLAIN.match(cell) or is_value(cell) for cell in key.cells.values], bool)
-    gaps = np.diff(rows, prepend=rows[0]) > 1
+    placed = np.fromiter((PLAIN.match(cell) or is_value(cell) for cell in key.cells.values), bool)
+    gaps = rows.diff() > 1
     apart = rows[-FOOT:][gaps[-FOOT:]]
     doubtful = ~placed | bool(table.clock_parts)
     doubtful[-FOOT:] = True
     reasons = defaultdict(list)
-    for row, cells in zip(rows[doubtful], frame.values[doubtful], strict=True):
+    for row, *cells in frame[doubtful].itertuples():
         if why := _reason(table, key, row, cells, row in apart):
             reasons[why].append(row)
     summaries = reasons["a summary"]

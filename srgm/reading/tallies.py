@@ -201,7 +201,7 @@ def _sums_row(total: Column, aside: str = "OTHER") -> bool:
 
 def _one(columns: list[Column]) -> list[Column]:
     """The column that holds all the failures, of several that hold failures of one kind."""
-    if all(column.cells.equals(columns[0].cells) for column in columns[1:]):
+    if all(column.cells.equals(columns[0].cells) for column in columns):
         return columns[:1]
     if whole := [c for c in columns if c.is_total and _sums_row(c)]:
         return whole[:1]

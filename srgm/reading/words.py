@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from functools import cache, lru_cache
 
 from srgm.resources import facts
@@ -29,10 +30,10 @@ GROUPS = WORDS["groups"] | {"PERIODS": " ".join(PERIODS), "UNITS": " ".join(UNIT
 EASTERN_WORD = "|".join(sorted(EASTERN, key=len, reverse=True))
 # In the table, a long pattern runs on over several lines.
 VALUES = {name: re.sub(r"\n *", "", fold(text)) for name, text in WORDS["values"].items()}
-TRACKERS: dict[str, list[str]] = {}
+TRACKERS: dict[str, list[str]] = defaultdict(list)
 for _tracker in facts("reading/trackers.toml").values():
     for _topic, _entries in _tracker.items():
-        TRACKERS.setdefault(_topic, []).extend(_entries.split())
+        TRACKERS[_topic] += _entries.split()
 
 
 @cache
