@@ -73,12 +73,14 @@ def refused():
 def tells():
     """Whether a note or an error offers an option (name, value), is of a kind, or names a cause.
 
-    The cause is a pattern for rows, columns or values.
+    A kind is given in plain lower-case words, and a cause as a pattern for rows, columns or values.
     """
 
     def tells(said, what):
         if isinstance(what, tuple):
             return offers(said, *what)
-        return what == getattr(said, "kind", None) or bool(re.search(what, str(said)))
+        if re.fullmatch("[a-z ]+", what):
+            return said.kind == what
+        return bool(re.search(what, str(said)))
 
     return tells

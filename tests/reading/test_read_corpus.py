@@ -49,7 +49,7 @@ def test_every_native_file_and_sheet(corpus, refused):
 @pytest.mark.parametrize(
     ("name", "options", "total", "end", "said"),
     [
-        ("command_control", {}, 136, 25, "rows 7 and 8"),
+        ("command_control", {}, 136, 25, r"rows 7\D+8\b"),
         ("medical_records", {}, 204, 17, ""),
         ("tandem", {}, 100, 10_000, ""),
         ("wireless_release1", {}, 115, 13, ("time", "cumulative_system_days")),

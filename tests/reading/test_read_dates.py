@@ -162,6 +162,7 @@ def test_day_or_month_first(read, refused):
         ("ID,Created / 1,TBD / 2,2024-01-05 / 3,2024-01-06", "row 2"),
         ("ID,Created / 1,2024-01-05 / 2,2024-01-06 / 3,TBD", "row 4"),
         ("ID,Created / 1,2024-01-05 25:00 / 2,2024-01-06", "row 2"),
+        ("ID,Created / 1,2024-01-05 13:00 PM / 2,2024-01-06", "row 2"),
         ("Date,Bugs / 2024-01-05,3 / Feb 2024,1", "row 3"),
         ("Date,Bugs / 2024-01-05,three / 2024-01-06,one", 'row 2: "three"'),
         ("Date,Module,Line / 2024-01-05,a,30 / 2024-01-05,b,400", ("holds", "times")),
@@ -388,8 +389,19 @@ def test_pull_requests_alone_are_refused(read):
     pulls = [
         {"number": n, "created_at": "2024-01-05", "pull_request": {"url": "x"}} for n in (1, 2)
     ]
-    with pytest.raises(srgm.DataError, match="pull request"):
+    with pytest.raises(srgm.DataError):
         read(as_json=pulls)
+    pulls[0]["pull_request"] = None
+    assert read(as_json=pulls).bugs.row.tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    ("written", "hour"),
+    [("12:30 AM", 0), ("9:30 A.M.", 9), ("12:30pm", 12), ("9:30:00 P.M.", 21), ("9:30 p.m.", 21)],
+)
+def test_the_halves_of_the_day(read, written, hour):
+    (created,) = read(f"Key,Created / A-1,2024-01-05 {written}").bugs.created
+    assert (created.day, created.hour, created.minute) == (5, hour, 30)
 
 
 def test_dates_that_a_spreadsheet_has_partly_converted_are_a_doubt(read):

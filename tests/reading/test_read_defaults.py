@@ -1,5 +1,6 @@
 """With no options, a file gives the right result or a refusal that offers each reading."""
 
+import re
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -242,7 +243,7 @@ def test_a_list_of_bugs_is_not_observed_beyond_today(read):
 
 def test_every_blank_effort_is_named(sample):
     (warning,) = [one for one in sample("blankhours.csv").warnings if one.kind == "blank effort"]
-    assert "rows 30 and 31" in warning
+    assert re.search(r"rows 30\D+31\b", warning)
 
 
 def test_no_note_quotes_a_bug_or_a_folder(sample, read, tmp_path):

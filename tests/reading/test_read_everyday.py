@@ -108,7 +108,7 @@ def test_the_number_of_a_failure_is_not_its_time(read, refused):
     ("text", "counts", "said"),
     [
         (table("", WEEKS, COUNTS), COUNTS, ("holds", "gaps")),
-        (table("", WEEKS, COUNTS, TOTALS), COUNTS, "column 2 and column 3"),
+        (table("", WEEKS, COUNTS, TOTALS), COUNTS, r"column 2\D+3\b"),
         (table("", TIMES), [1] * 4, ("holds", "totals")),
         (table("Week,Total bugs by week", WEEKS, TOTALS), COUNTS, ("holds", "counts")),
         (table("Week,Bugs", [1, 2, 3, "4 (partial)"], COUNTS), COUNTS, ("end", None)),

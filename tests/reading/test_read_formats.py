@@ -10,7 +10,6 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-import python_calamine
 
 import srgm
 
@@ -83,16 +82,15 @@ def test_other_workbooks_read_as_their_csv_twin(sample, suffix):
     assert (data.counts.tolist(), data.warnings) == (twin.counts.tolist(), ())
 
 
-def test_an_ods_file_that_repeats_a_cell_without_end(tmp_path, monkeypatch):
+def test_an_ods_file_that_repeats_a_cell_without_end(tmp_path):
     source, path = Path(__file__).parent / "files" / "weekly_clean.ods", tmp_path / "large.ods"
+    rows = b'<table:table-row table:number-rows-repeated="40000">'
+    cells = b'<table:table-cell table:number-columns-repeated="50" '
     with zipfile.ZipFile(source) as plain, zipfile.ZipFile(path, "w") as made:
-        for name in plain.namelist():
-            rows = b'<table:table-row table:number-rows-repeated="40000">'
-            cells = b'<table:table-cell table:number-columns-repeated="50" '
-            content = plain.read(name).replace(b"<table:table-row>", rows)
-            made.writestr(name, content.replace(b"<table:table-cell ", cells))
-    monkeypatch.delattr(python_calamine, "CalamineWorkbook")  # it must never be opened
-    with pytest.raises(srgm.DataError, match="cells"):
+        content = plain.read("content.xml").replace(b"<table:table-row>", rows)
+        made.writestr("content.xml", content.replace(b"<table:table-cell ", cells))
+    # It lacks its other parts. Were it opened, it would be refused as damaged, and .xlsx advised.
+    with pytest.raises(srgm.DataError, match="CSV"):
         srgm.read(path)
 
 
@@ -132,14 +130,23 @@ def test_garbled_headings_never_make_finds_of_the_fixes(read, refused, names, co
     assert read(garbled, failures="2").total == 19
 
 
+@pytest.mark.parametrize("keyed", [False, True])
+def test_many_records_that_share_few_keys_are_refused(read, keyed):
+    def of(size):
+        records = {str(n): {"week": n, "bugs": 1, f"note {n}": "x"} for n in range(1, size + 1)}
+        return read(as_json=records if keyed else [*records.values()])
+
+    assert of(50).total == 50
+    with pytest.raises(srgm.DataError, match="JSON"):
+        of(1000)
+
+
 @pytest.mark.parametrize(
     ("make", "said"),
     [
-        (lambda: json.dumps([{f"k{n}": 1} for n in range(8000)]), "keys"),
-        (lambda: json.dumps({f"k{n}": {f"a{n}": 1} for n in range(8000)}), "keys"),
         (lambda: json.dumps({f"k{n}": [{"a": 1}] for n in range(2000)}), r"\b1,000$"),
-        (lambda: "[" + "{}," * 2_000_000 + "not JSON", "rows .* 1,000,000$"),
-        (lambda: "[" + "1," * 10_000_001 + "not JSON", "values .* 10,000,000$"),
+        (lambda: "[" + "{}," * 2_000_000 + "not JSON", r"\b1,000,000$"),
+        (lambda: "[" + "1," * 10_000_001 + "not JSON", r"\b10,000,000$"),
     ],
 )
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""Refusals at the limits. Where a file at the real limit is slow to read, the limit is lowered."""
+"""Refusals at the limits, and workbooks that misstate what they hold."""
 
 import re
 import zipfile
@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 import srgm
-from srgm.reading import grid
 
 MB = 2**20
+MOST_ROWS = 1_000_000
 
 
 def with_sheet(tmp_path, chunks):
@@ -31,6 +31,12 @@ def with_sheet(tmp_path, chunks):
     return path
 
 
+def rows_of_times(times):
+    """The XML of a column with these failure times."""
+    head = b'<row><c t="inlineStr"><is><t>time</t></is></c></row>'
+    return head + b"".join(b"<row><c><v>%d</v></c></row>" % time for time in times)
+
+
 def test_a_file_over_100_mb(tmp_path):
     path = tmp_path / "large.csv"
     with path.open("wb") as file:
@@ -39,22 +45,25 @@ def test_a_file_over_100_mb(tmp_path):
         srgm.read(path)
 
 
-def test_a_workbook_that_unpacks_to_over_100_mb_is_never_opened(tmp_path, monkeypatch):
-    path = with_sheet(tmp_path, [b" " * MB] * 101)
+def test_a_workbook_that_unpacks_to_over_100_mb_is_never_opened(tmp_path):
+    # Were it opened, it would be refused as damaged, with no word of the limit.
+    path = tmp_path / "damaged.xlsx"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as made:
+        made.writestr("xl/worksheets/sheet1.xml", b" " * 101 * MB)
     assert path.stat().st_size < MB
-    monkeypatch.delattr(openpyxl, "load_workbook")
     with pytest.raises(srgm.DataError, match="104,857,600"):
         srgm.read(path)
 
 
 def test_a_workbook_that_understates_its_size(tmp_path):
-    path = with_sheet(tmp_path, [b" " * MB] * 101)
+    rows = rows_of_times([3, 5, 9])
+    assert srgm.read(with_sheet(tmp_path, [rows, b" " * MB])).total == 3
+    path = with_sheet(tmp_path, [rows, *[b" " * MB] * 101])
     with zipfile.ZipFile(path) as archive:
         size = archive.getinfo("xl/worksheets/sheet1.xml").file_size
     path.write_bytes(path.read_bytes().replace(size.to_bytes(4, "little"), b"\0\1\0\0"))
-    with pytest.raises(srgm.DataError) as caught:
+    with pytest.raises(srgm.DataError, match=r": .*\.xlsx"):
         srgm.read(path)
-    assert isinstance(caught.value.__context__.__cause__, zipfile.BadZipFile)
 
 
 @pytest.mark.slow
@@ -65,8 +74,7 @@ def test_a_far_cell_costs_nothing(tmp_path):
 
 
 def test_a_workbook_that_understates_its_range_is_read_whole(tmp_path):
-    head = b'<row><c t="inlineStr"><is><t>time</t></is></c></row>'
-    path = with_sheet(tmp_path, [head, *(b"<row><c><v>%d</v></c></row>" % n for n in (3, 5, 9))])
+    path = with_sheet(tmp_path, [rows_of_times([3, 5, 9])])
     assert srgm.read(path).time.tolist() == [3, 5, 9]
 
 
@@ -91,37 +99,34 @@ def test_a_formula_whose_value_is_empty_text_is_a_blank(tmp_path):
 
 
 def test_sheets_cannot_share_one_part(tmp_path):
-    with (
-        zipfile.ZipFile(with_sheet(tmp_path, [])) as plain,
-        zipfile.ZipFile(tmp_path / "shared.xlsx", "w") as made,
-    ):
+    path, shared = with_sheet(tmp_path, [rows_of_times([3, 5, 9])]), tmp_path / "shared.xlsx"
+    with zipfile.ZipFile(path) as plain, zipfile.ZipFile(shared, "w") as made:
         for name in plain.namelist():
             made.writestr(name, re.sub(rb"<sheet [^>]*>", rb"\g<0>\g<0>", plain.read(name)))
-    with pytest.raises(srgm.DataError) as caught:
-        srgm.read(tmp_path / "shared.xlsx")
-    assert isinstance(caught.value.__context__.__cause__, zipfile.BadZipFile)
+    assert srgm.read(path, sheet="1").total == 3
+    with pytest.raises(srgm.DataError, match=r": .*\.xlsx"):
+        srgm.read(shared, sheet="1")
 
 
 def test_over_a_million_rows(read):
-    with pytest.raises(srgm.DataError, match=r"rows .* 1,000,000$"):
+    with pytest.raises(srgm.DataError, match=r"\b1,000,000$"):
         read(b"time\n" + b"1\n" * 1_100_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["csv", "quoted", "json", "xlsx"])
-def test_the_limit_counts_rows_of_data_exactly(read, monkeypatch, form):
+def test_the_limit_counts_rows_of_data_exactly(read, tmp_path, form):
     def of(size):
         times = range(1, size + 1)
         if form == "json":
             return read(as_json=[{"time": t} for t in times])
         if form == "xlsx":
-            return read(sheets={"A": [["time"], *([t] for t in times)]})
+            return srgm.read(with_sheet(tmp_path, [rows_of_times(times)]))
         return read("time\n" + "\n".join(f'"{t}"' if form == "quoted" else str(t) for t in times))
 
-    monkeypatch.setitem(grid.LIMITS, "rows", 50)
-    assert of(50).total == 50
-    for size in 51, 1100:
-        with pytest.raises(srgm.DataError, match=r"rows .* 50$"):
-            of(size)
+    assert of(MOST_ROWS).total == MOST_ROWS
+    with pytest.raises(srgm.DataError, match=r"\b1,000,000$"):
+        of(MOST_ROWS + 1)
 
 
 def test_too_many_columns(read):

@@ -27,7 +27,8 @@ def test_each_way_out_of_a_dip(sample):
 
 def test_a_date_that_moves_a_running_total_is_blamed(sample, read):
     error = refusal(sample, "totals_date_typo.csv")
-    assert ('row 5: "20240306" in "Date"' in str(error), error.options) == (True, ())
+    assert re.search('row 5: "20240306".*"Date"', str(error))
+    assert error.options == ()
     rows = ["2024-03-01,3", "2042-03-08,7", "2024-03-15,12", "2024-03-22,13", "2024-03-29,15"]
     assert "row 3: " in str(refusal(read, " / ".join(["Date,Cumulative", *rows])))
     assert "row 5: " in str(refusal(read, " / ".join(["Date,Cumulative", *rows[::-1]])))

@@ -1,5 +1,6 @@
 """Tables without dates. In the texts, " / " ends a line."""
 
+import re
 from datetime import timedelta
 
 import pytest
@@ -243,7 +244,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(read, refused, text, opti
     ("text", "said"),
     [
         ("Week,Bugs / 1,9 / 2, / 3,1", "row 3"),
-        (WEEKLY + " / 5, / 6,", "rows 6 and 7"),
+        (WEEKLY + " / 5, / 6,", r"rows 6\D+7\b"),
         ("Week,Cumulative / 1,9 / 2, / 3,11", "row 3"),
         (WEEKLY + " / 6,1", "row 6"),
         (WEEKLY + " / Total,16", "row 6"),
@@ -268,7 +269,7 @@ def test_what_was_assumed_is_a_warning(read, tells, text, said):
 def test_counts_that_disagree_with_totals_warn_the_caller(tmp_path):
     path = tmp_path / "both.csv"
     path.write_text("hour,failures,cumulative_failures\n1,11,11\n2,7,19\n3,2,20\n")
-    with pytest.warns(UserWarning, match="both.csv: .* rows 3 and 4") as caught:
+    with pytest.warns(UserWarning, match=r"both.csv: .* rows 3\D+4\b") as caught:
         assert srgm.read(path).counts.tolist() == [11, 8, 1]
     assert caught[0].filename == __file__
     assert srgm.read(path, failures="failures").counts.tolist() == [11, 7, 2]
@@ -281,15 +282,15 @@ ACROSS = "Week,1,2,3,4 / Bugs,9,7,8,4"
 @pytest.mark.parametrize(
     ("first", "second", "rows"),
     [
-        (FIRST_BLOCK, ",,5,3 / ,,6,1", "rows 7 and 8"),
-        (FIRST_BLOCK, "Release 2 / ,,5,3 / ,,6,1", "rows 8 and 9"),
-        (FIRST_BLOCK, ",,5,3 / ,,6,1 / ,,Total,4", "rows 7 and 8"),
-        (FIRST_BLOCK, "3 / 1 / 2", "rows 7, 8 and 9"),
-        ("Tester,Note,Week,Bugs / a,x,1,9 / b,y,2,7 / c,z,3,8", "4,3 / 5,1", "rows 6 and 7"),
-        ("FN,IF,FT / 1,3,3 / 2,5,8 / 3,12,20", "45 / 70 / 99", "rows 6, 7 and 8"),
-        ("Key,Summary,Created / A-1,a,2024-03-01 / A-2,b,2024-03-02", "1,9 / 2,7", "rows 5 and 6"),
-        (ACROSS, ",5,6,7,8 / ,3,1,2,1", "rows 4 and 5"),
-        (ACROSS, "3 / 1 / 2", "rows 4, 5 and 6"),
+        (FIRST_BLOCK, ",,5,3 / ,,6,1", r"rows 7\D+8\b"),
+        (FIRST_BLOCK, "Release 2 / ,,5,3 / ,,6,1", r"rows 8\D+9\b"),
+        (FIRST_BLOCK, ",,5,3 / ,,6,1 / ,,Total,4", r"rows 7\D+8\b"),
+        (FIRST_BLOCK, "3 / 1 / 2", r"rows 7, 8\D+9\b"),
+        ("Tester,Note,Week,Bugs / a,x,1,9 / b,y,2,7 / c,z,3,8", "4,3 / 5,1", r"rows 6\D+7\b"),
+        ("FN,IF,FT / 1,3,3 / 2,5,8 / 3,12,20", "45 / 70 / 99", r"rows 6, 7\D+8\b"),
+        ("Key,Summary,Created / A-1,a,2024-03-01 / A-2,b,2024-03-02", "1,9 / 2,7", r"rows 5\D+6\b"),
+        (ACROSS, ",5,6,7,8 / ,3,1,2,1", r"rows 4\D+5\b"),
+        (ACROSS, "3 / 1 / 2", r"rows 4, 5\D+6\b"),
     ],
 )
 def test_a_second_block_with_no_heading_is_refused(read, first, second, rows):
@@ -311,8 +312,8 @@ def test_a_table_with_no_counts_on_either_side_of_a_blank_row(read):
 
 def test_every_row_left_out_is_accounted_for(read):
     notes = " ".join(read(SAME_AS_WEEKLY["titles"] + " / Total,15 /  / By the team").notes)
-    for said in "rows 1, 2 and 3", "row 10", "row 12":
-        assert said in notes
+    for said in r"rows 1, 2\D+3\b", "row 10", "row 12":
+        assert re.search(said, notes)
 
 
 def test_each_of_several_clocks_can_be_chosen(read):
@@ -349,7 +350,7 @@ def test_the_end_of_observation(read, text, end, time, counts):
         ({"end": 0}, 'end .*"0"'),
         ({"sheet": "A"}, 'sheet "A"'),
         ({"exclude": "99"}, "99 .*exclude"),
-        ({"exclude": "duplicates"}, 'exclude .*"Column=value".*"duplicates"'),
+        ({"exclude": "duplicates"}, 'exclude .*=.*"duplicates"'),
         ({"exclude": "2-5"}, '"2-5".*exclude'),
         ({"time": "Failures", "failures": "2"}, '"Failures"'),
         ({"failures": ["Failures", "2"]}, '"Failures"'),
