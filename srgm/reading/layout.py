@@ -52,8 +52,8 @@ def flatten(table: Table) -> None:
     """Give each row a whole period, if the table is an outline or a cross table."""
     side, *others = [c for c in table.columns if c.sample] or table.columns
     counted = all(c.kind == "number" and c.role in ("failures", "") for c in others)
-    longer = {*map(_span, side.sample)} - {"", "day"}
-    if not (others and counted and longer) or len(table.frame) > MOST_ROWS:
+    longer = counted and {*map(_span, side.sample)} - {"", "day"}
+    if not (others and longer) or len(table.frame) > MOST_ROWS:
         return  # a list of bugs, a table with another clock, or no period longer than a day
     down = side.cells.map(_span)
     down = down[down != ""]
