@@ -71,9 +71,11 @@ def flatten(table: Table) -> None:
 
 def _span(cell: str) -> str:
     """The kind of period that a cell names, if any: one of `SPANS`."""
+    if is_number(cell):
+        return "year" if YEAR.fullmatch(cell) else ""
     word, _, unit = label(cell)
     named = unit[:-1] if word == "month name" or unit == "quarters" else ""
-    return "year" if YEAR.fullmatch(cell) else day(cell).span or named
+    return day(cell).span or named
 
 
 def _outline(side: Column, levels: pd.Series, others: list[Column]) -> None:
