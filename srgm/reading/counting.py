@@ -57,7 +57,8 @@ def _count_periods(table: Table, clock: Any) -> Failures:
     """A row for each period, with its count or its running total."""
     counts = tallies.read_counts(table, _sort(table, clock))
     times = clock.times.reindex(counts.index)
-    beside, effort, fixes = tallies.read_beside(table, counts.fillna(0))
+    filled = counts.fillna(0)
+    beside, effort, fixes = tallies.read_beside(table, filled)
     tallies.check_repeats(table, times, counts)
     times = times.where(counts.notna()).bfill()  # the next row covers one that has no total
     marks = times.drop_duplicates(keep="last")
@@ -102,7 +103,7 @@ def _count_periods(table: Table, clock: Any) -> Failures:
     sizes = added(kept).clip(1)
     return Failures.from_counts(
         (edges - origin) / clock.scale,
-        added(counts.fillna(0)),
+        added(filled),
         fixes=added(fixes),
         effort=added(beside.get(effort)),
         effort_name=effort.key if effort else "",

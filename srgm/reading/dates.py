@@ -52,7 +52,7 @@ class Dates(Clock):
         if self.order == "my":
             found = found.assign(span="month", yearless=False)
         days = found[self.order or "dmy"]
-        self.span, yearless, self.side, *_ = found.iloc[0]
+        self.span, yearless, self.side = found.iloc[0][["span", "yearless", "side"]]
         column.refuse(
             (days + found.time).isna(), f"is not a date that exists, {RANGE_OF_YEARS}", slip=True
         )
@@ -84,9 +84,9 @@ class Dates(Clock):
             for cell in cells.values
         )
         found = pd.DataFrame(np.fromiter(split, SPLIT_TIME), cells.index)
-        places, distinct = found.text.factorize()
-        days = pd.DataFrame([day(text, unit) for text in distinct])
-        return days.take(places).set_axis(cells.index).join(found)
+        distinct = found.text.unique()
+        days = pd.DataFrame([day(text, unit) for text in distinct], distinct)
+        return found.join(days, "text")
 
     def _with_years(self, moments: pd.Series) -> pd.Series:
         """Dates without a year: each is the nearest such date to the one in the row above."""

@@ -23,7 +23,7 @@ EACH_ROW = {"times": "if each row is one failure"}
 def classify(table: Table) -> None:
     """Give each column its kind and rank, and its unit where the cells name one."""
     for column in table.columns:
-        if column.role == "clock" and any(map(MEASURE.match, column.cells.values[:3])):
+        if column.role == "clock" and any(map(MEASURE.match, column.cells.head(3))):
             parts = column.cells.str.extract(MEASURE)
             if parts[1].nunique() == 1:  # as in "2.5 h"
                 table.frame[column.place] = parts[0].fillna(column.cells)

@@ -152,8 +152,8 @@ def day(text: str, unit: str = "") -> Day:
     usual = layouts[0]
     span = next(span for span in SPANS if span[0] in usual)
     moments = [_first_moment(**dict(zip(one, numbers, strict=True))) for one in layouts]
-    moments += moments[:1] * (4 - len(moments))  # for the orders with no layout of their own
-    return Day(span, "y" not in usual, side, since, *moments)
+    moments += moments[:1] * 3  # for the orders with no layout of their own
+    return Day(span, "y" not in usual, side, since, *moments[:4])
 
 
 def _first_moment(y: int = LEAP_YEAR, q: int = 1, m: int = -1, w: int = -1, d: int = 1) -> float:
