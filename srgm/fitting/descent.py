@@ -21,6 +21,7 @@ Objective = Callable[[Array], Sequence[Array]]
 # The fan: about how long each step may be, and how the whole fan grows when that step wins.
 _FAN = np.array([[0.03, 0.2, 1, 6, 1e3], [0.2, 1, 2, 5, 5]])
 _NARROW_FAN = np.array([[0.3, 3], [0.3, 5]])  # needs about as many steps, for half the arithmetic
+_FULL_STEP = np.array([[1e9], [1]])  # as good as undamped
 _CROWD = 4000  # terms of all starts together, from which the arithmetic outweighs the calls
 _SHRINKAGE = 0.01  # when no step wins
 _LEAST_REACH = 1e-7  # where the fan is given up
@@ -56,6 +57,7 @@ def descend(
     squares: bool = False,
     race: bool = False,
     thrifty: bool = False,
+    uphill: bool = False,
 ) -> tuple[Array, Array]:
     """The point that each start reaches, and its loss.
 
@@ -82,6 +84,9 @@ def descend(
     thrifty
         Whether to spare evaluations, at some cost in precision: a crowd of starts gets a narrow
         fan, and without Newton steps the differences are one-sided.
+    uphill
+        Whether each start takes one full step in place of the fan, even if its loss rises. That
+        gets along a narrow, bent valley in fewer steps. The lowest point on the way is returned.
     """
     points = starts.copy()
     k = bounds.shape[1]
@@ -109,7 +114,8 @@ def descend(
             curvatures *= ~(stuck[:, :, None] | stuck[:, None, :])
         sizes, axes = np.linalg.eigh(curvatures)
         damping = np.sqrt(np.vecdot(gradient, gradient)) / reach + _TINY
-        reaches, regrowth = _NARROW_FAN if thrifty and terms.size > _CROWD else _FAN
+        fan = _NARROW_FAN if thrifty and terms.size > _CROWD else _FAN
+        reaches, regrowth = _FULL_STEP if uphill else fan
         # From here the arrays go by curvature, start, step of the fan, and coordinate or term.
         stiffness = abs(sizes[:, :, None]) + damping[:, None, None] / reaches[:, None]
         trials = np.empty((*stiffness.shape[:3], x.shape[1]))
@@ -131,17 +137,17 @@ def descend(
         step, curvature = divmod(by_start.argmin(axis=1), len(tried))
         best = curvature, np.arange(len(x)), step
         gain = loss - (lowest := tried[best])
-        better = gain > 0
-        x = np.where(better[:, None], trials[best], x)
-        loss = np.minimum(loss, lowest)
+        taken = gain > (-np.inf if uphill else 0)
+        x = np.where(taken[:, None], trials[best], x)
+        loss = np.where(taken, lowest, loss)
         # A user's formula may lose in one call the digits that it kept in the last: see `widened`.
         record = (loss < losses[moving]).nonzero()[0]
         points[moving[record]] = x.take(record, 0)
         losses[moving[record]] = loss[record]
-        reach = np.minimum(reach * np.where(better, regrowth[step], _SHRINKAGE), 1)
+        reach = np.minimum(reach * np.where(taken, regrowth[step], _SHRINKAGE), 1)
         enough = tolerance + (_to_keep_up(losses, done, k)[moving] if race else 0)
         hope = promise > enough * (np.vecdot(terms, terms) if squares else 1)
-        going = np.where(better, gain > enough, hope & (reach > _LEAST_REACH)).nonzero()[0]
+        going = np.where(taken, abs(gain) > enough, hope & (reach > _LEAST_REACH)).nonzero()[0]
         if not len(going):
             break
         if len(going) < len(x):

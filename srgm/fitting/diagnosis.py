@@ -37,7 +37,7 @@ _CHANGED = 1e-3  # the least change in a parameter that counts: its third digit
 _MOVED = 0.05  # the same, between the optima with and without rounding noise
 _PART = 0.01  # of a flat direction, for a parameter to take part in it
 _WALKS = np.kron([1, -1], [0.1, 0.5, 1, 2, 3, 4, 6, 9, 12])[:, None]  # in logarithms
-_WALKING = (20, 0.05)  # the most steps in restoring the curve, and the relative gain that ends them
+_WALKING = (8, 0.01)  # the most steps in restoring the curve, and a relative change that ends them
 _TOO_MANY = 6  # dimensions in which the search of a user's function has been seen to miss
 _AHEAD = 10  # times the span of the data: how far a curve is likely to be used to predict
 _AT_BOUNDARY = "The optimum lies at a boundary: the values only stand for a limit."
@@ -109,7 +109,7 @@ class Determination(Neighbourhood):
         edges = abs(optimum.x - problem.bounds) < _AT_EDGE
         self.at_edge = edges.any(axis=0).sum() > len(self.on_bounds)
         loose = self.free if self.at_edge else self.suspects
-        self._to_walk = loose and flat
+        self._to_walk = flat if loose else []
         self.limits = {}  # those that run to a limit, each with its words, as in "b → 0"
         scaled = model.scales.stretched(optimum.values, 1 / length)
         for name, value in zip(model.parameters, scaled, strict=True):
@@ -214,7 +214,7 @@ class Determination(Neighbourhood):
         starts = np.r_[self.origin + steps, ordinary + steps].clip(*self.bounds)
         held = np.r_[steps, steps] != 0
         x, squares = least_squares(
-            self.misses, starts, self.bounds, *_WALKING, held=held, thrifty=True
+            self.misses, starts, self.bounds, *_WALKING, held=held, thrifty=True, uphill=True
         )
         changes = abs(x - self.origin)
         shifts = np.sqrt(squares[:, None] / self.target.size)
