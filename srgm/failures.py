@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Array = NDArray[np.float64]
+quietly = np.errstate(all="ignore")  # decorates a function that expects overflow and NaN
 
 
 @dataclass(frozen=True, eq=False, repr=False)

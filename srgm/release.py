@@ -16,7 +16,7 @@ from scipy.optimize import brentq
 
 from . import arguments
 from .errors import DataError
-from .failures import Array, Failures
+from .failures import Array, Failures, quietly
 from .text import Note
 
 Cost = Callable[..., Any]  # of the times and the curve, and of the field curve if there is one
@@ -176,6 +176,7 @@ def expected_cost(
     return _at_each(costs, at, *curves).astype(float)
 
 
+@quietly
 def release_time(
     curve: Any,
     costs: Cost,
@@ -235,11 +236,10 @@ def release_time(
         # limit the search.
         warranty = costs.Tw if costs.C4 * costs.mu_w else 0
         costs = replace(costs, C0=0, x=costs.x if costs.C3 else 0, Tw=warranty)
-    with np.errstate(all="ignore"):  # the far ends of the search may overflow
-        curves = [_Usable(curve, "curve", ladder)]
-        if field:
-            curves.append(_Usable(field, "field curve", ladder))
-        return _Search(costs, arguments.several(subject_to), curves, setup).run(ladder)
+    curves = [_Usable(curve, "curve", ladder)]
+    if field:
+        curves.append(_Usable(field, "field curve", ladder))
+    return _Search(costs, arguments.several(subject_to), curves, setup).run(ladder)
 
 
 def under_plan(fit: Any, plan: Any) -> Any:

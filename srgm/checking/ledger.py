@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srgm import Failures, model
+from srgm import model
 from srgm.digits import determined
+from srgm.failures import Failures, quietly
 from srgm.fitting import Method, check_arguments
 from srgm.fitting.criteria import CRITERIA
 from srgm.text import GREEK
@@ -28,7 +29,7 @@ _NO_MODEL: dict[str, Any] = {
 }  # fmt: skip
 
 
-@np.errstate(all="ignore")
+@quietly
 def check(
     table: Source,
     data: Failures,

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from srgm import DataError, Failures
+from srgm import DataError
+from srgm.failures import Failures, quietly
 
 from .bootstrap import COARSE, Replicates, refit
 from .dispersion import LEAST_VARIANCE, blocks, totals_at
-from .likelihood import quietly, resolution
+from .likelihood import resolution
 from .objectives import Likelihood
 from .optimum import Optimum, optimise
 

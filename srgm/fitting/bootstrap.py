@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 
 from srgm import DataError
-from srgm.failures import Array, Failures
+from srgm.failures import Array, Failures, quietly
 from srgm.models.correction import with_fixes
 from srgm.models.simulation import GRID
 from srgm.parallel import parallel_map
 
 from .descent import descend
 from .dispersion import blocks
-from .likelihood import defects, quietly
+from .likelihood import defects
 from .optimum import NOISE, Optimum, optimise
 from .problem import Problem, batches
 from .search import scattered

@@ -8,12 +8,11 @@ which weighs the totals in the best way, the inverse of the information.
 import numpy as np
 from numpy.linalg import pinv
 
-from srgm.failures import Array
+from srgm.failures import Array, quietly
 from srgm.models.correction import FIX_RATE, running_totals
 from srgm.models.curves import Curve, Values
 
 from .dispersion import fine_steps
-from .likelihood import quietly
 from .optimum import Optimum
 
 _STEPS = np.r_[np.geomspace(1e-4, 1, 9), 2:40:2]  # of a secant, in a search's coordinates

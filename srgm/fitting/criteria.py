@@ -16,12 +16,12 @@ import numpy as np
 from scipy.special import xlogy
 
 from srgm.arguments import failure_data, several
-from srgm.failures import Array, Failures
+from srgm.failures import Array, Failures, quietly
 from srgm.models.calling import name_of
 from srgm.models.correction import Fixes
 from srgm.models.curves import Curve
 
-from .likelihood import log_likelihood, quietly
+from .likelihood import log_likelihood
 
 
 @dataclass

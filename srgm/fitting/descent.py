@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm.failures import Array
+from srgm.failures import Array, quietly
 
 # Points (a row each) -> their losses, and terms whose Jacobian J gives the curvature JᵀJ.
 Objective = Callable[[Array], Sequence[Array]]
@@ -157,7 +157,7 @@ def descend(
     return points, losses
 
 
-@np.errstate(all="ignore")
+@quietly
 def least_squares(
     residuals: Callable[[Array], Array],
     starts: Array,

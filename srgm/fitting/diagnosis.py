@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm.failures import Array
+from srgm.failures import Array, quietly
 from srgm.models.coordinates import Transform
 from srgm.models.correction import running_totals
 from srgm.models.curves import Model
@@ -22,7 +22,7 @@ from srgm.text import Note, listed, of_kind
 from srgm.trend import assess_growth
 
 from .descent import least_squares
-from .likelihood import defects, quietly, resolution
+from .likelihood import defects, resolution
 from .optimum import NOISE, Optimum
 from .problem import Problem
 

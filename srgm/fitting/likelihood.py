@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from srgm.failures import Array, Failures
+from srgm.failures import Array, Failures, quietly
 from srgm.models.correction import Fixes
 from srgm.models.curves import Curve, Values
 
@@ -15,8 +15,6 @@ _CHECKPOINTS = np.r_[np.linspace(0, 1, 201), np.geomspace(1e-6, 1, 100)]  # shar
 _FLAT = 1e-9  # a change by this share of the curve is mostly rounding
 ROUNDING = _FLAT / 10  # and a drop by this share is no fall
 _DOUBT = 4  # times a formula's estimated error: a wobble that says nothing about the curve
-
-quietly = np.errstate(all="ignore")  # decorates a function that expects overflow and NaN
 
 
 def resolution(data: Failures) -> float:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from srgm import DataError
-from srgm.failures import Array
+from srgm.failures import Array, quietly
 from srgm.models.adapted import Adapted
 from srgm.models.curves import Curve, Values
 
-from .likelihood import checkpoints, defects, quietly, resolution
+from .likelihood import checkpoints, defects, resolution
 from .objectives import STEEPEST, Likelihood
 from .problem import Problem
 from .search import minimise, moderate, padded, scattered

@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from srgm.failures import Array
+from srgm.failures import Array, quietly
 
 from .descent import least_squares
 from .diagnosis import Neighbourhood
-from .likelihood import quietly
 from .objectives import Squares
 from .result import Fit
 

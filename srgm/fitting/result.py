@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from srgm import DataError, Failures
+from srgm import DataError
 from srgm.arguments import chance, choose, failure_data, several, whole
+from srgm.failures import Failures, quietly
 from srgm.models.curves import Curve
 from srgm.shown import Shown
 from srgm.text import Note
@@ -20,7 +21,7 @@ from .covariates import clock
 from .criteria import Criteria, criteria
 from .diagnosis import Determination, curve_notes
 from .dispersion import Dispersion, dispersion
-from .likelihood import log_likelihood, quietly
+from .likelihood import log_likelihood
 from .optimum import Optimum
 from .profiles import QUANTITIES, Profiles
 
@@ -363,6 +364,7 @@ class Fit(Curve, Shown):
         return limits, "open" if any(unlimited) else ""
 
     def _replicates(self, count: int, seed: int) -> Replicates:
+        # The scatter of the finds, and that of any fixes, whose rate is the last parameter.
         ratios = [self._scatter[name].beyond_chance for name in ("", [*self.parameters][-1])]
         count = whole(count, "replicates", 1)
         return Replicates(self._optimum, count, whole(seed, "the seed"), *ratios)

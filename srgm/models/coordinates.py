@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from srgm.failures import Array
+from srgm.failures import Array, quietly
 
 _LARGEST = 1e300  # a value that stops short of overflow
 _FARTHEST = 700  # and a logarithm that does
@@ -109,18 +109,18 @@ class Transform:
             found.append(value.clip(*self._limits[name]) if name in self._limits else value)
         return found
 
+    @quietly
     def place(self, values: Any) -> Array:
         """The coordinates of a number, or of a column of numbers, for each parameter."""
         named = dict(zip(self._sizes, values, strict=True))
         x = np.empty((np.size(values[0]), len(self.free)))
-        with np.errstate(all="ignore"):
-            for column, name in zip(x.T, self.free, strict=True):
-                value = np.ravel(named[name])
-                size = self._sizes[name]
-                if name == self._model.scales.base:
-                    column[:] = np.arcsinh(np.log(value.clip(1 / _LARGEST)) / np.log(size))
-                else:
-                    column[:] = (np.arcsinh if name in self._model.signed else np.log)(value / size)
+        for column, name in zip(x.T, self.free, strict=True):
+            value = np.ravel(named[name])
+            size = self._sizes[name]
+            if name == self._model.scales.base:
+                column[:] = np.arcsinh(np.log(value.clip(1 / _LARGEST)) / np.log(size))
+            else:
+                column[:] = (np.arcsinh if name in self._model.signed else np.log)(value / size)
         return x.clip(-_FARTHEST, _FARTHEST)
 
     @property

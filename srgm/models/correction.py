@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammaln, hyp2f1, ive
 
 from srgm.errors import DataError
-from srgm.failures import Array, Failures
+from srgm.failures import Array, Failures, quietly
 
 FIX_RATE = "fix_rate"
 # Within an interval, m is taken as the polynomial through these Chebyshev points of (-1, 1]. Unlike
@@ -47,6 +47,7 @@ def corrected(model: Any, t: Array, values: Any) -> Array:
     return fixes
 
 
+@quietly
 def fixed_by(curve: Any, times: Array) -> Any:
     """`Curve.corrected`: for any times, through a fine grid."""
     if not curve.delay:
@@ -56,10 +57,7 @@ def fixed_by(curve: Any, times: Array) -> Any:
     within = (times > 0) & (times < np.inf)
     if within.any():
         t = np.union1d(times[within], times[within].max() * _GRID)
-        with np.errstate(all="ignore"):
-            fixes[within] = corrected(curve.model, t, curve.values)[
-                0, t.searchsorted(times[within])
-            ]
+        fixes[within] = corrected(curve.model, t, curve.values)[0, t.searchsorted(times[within])]
     return fixes[()]
 
 
@@ -69,7 +67,7 @@ def running_totals(model: Any, t: Array, values: Any) -> Array:
     return np.c_[means, corrected(model, t, values)] if has_delay(model) else means
 
 
-@np.errstate(all="ignore")
+@quietly
 def chances(model: Any, t: Array, values: Any) -> tuple[Array, Array, Array]:
     """For each interval: μw, and the chance of a fix in it for an open fault and for a new one."""
     delays, means, integrals = _intervals(model, t, values)

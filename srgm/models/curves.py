@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from srgm import arguments
-from srgm.failures import Array, Failures
+from srgm.failures import Array, Failures, quietly
 
 from . import calculus, correction, simulation
 from .equations import DetectionRate, Equation
@@ -156,10 +156,10 @@ class Curve:
                 raise ValueError(f"{model.key}: {name} = {value:g} is negative or not finite")
 
     @property
+    @quietly
     def total(self) -> float:
         """The expected number of failures in unlimited time; infinite if the curve has no limit."""
-        with np.errstate(all="ignore"):
-            return self.model.totals(self.values).item()
+        return self.model.totals(self.values).item()
 
     @property
     def values(self) -> Values:
@@ -258,6 +258,7 @@ class Curve:
         falls = after < before - _FALL * abs(before)
         return np.where(falls, np.nan, np.exp(np.minimum(before - after, 0)))[()]
 
+    @quietly
     def band(self, t: ArrayLike, level: float = 0.95) -> tuple[Any, Any]:
         """The papers' lower and upper limits m ± z√m, which take the parameters as known.
 
@@ -274,8 +275,7 @@ class Curve:
         [47.6, 78.8]
         """
         mean = self.mean(t)
-        with np.errstate(invalid="ignore"):
-            half = ndtri((1 + arguments.chance(level, "level")) / 2) * np.sqrt(mean)
+        half = ndtri((1 + arguments.chance(level, "level")) / 2) * np.sqrt(mean)
         return mean - half, mean + half
 
     def simulate(self, data: Failures, seed: int | np.random.Generator = 0) -> Failures:
@@ -306,15 +306,15 @@ class Curve:
     def _times(self, t: ArrayLike, length: bool = False) -> Array:
         return arguments.times(t, getattr(self, "data", None), length)  # a fit has data
 
+    @quietly
     def _evaluate(self, times: Array, slope: bool) -> Any:
         if not times.size:
             return times.copy()
         row = times.ravel()
         method = self.model.slopes if slope else self.model.means
-        with np.errstate(all="ignore"):
-            result = self.model.precise(row, self.values, slope)
-            if (open_at_zero := (row == 0) & np.isnan(result)).any():
-                result[open_at_zero] = calculus.at_zero(lambda s: method(s, self.values)[0])
+        result = self.model.precise(row, self.values, slope)
+        if (open_at_zero := (row == 0) & np.isnan(result)).any():
+            result[open_at_zero] = calculus.at_zero(lambda s: method(s, self.values)[0])
         return result.reshape(times.shape)[()]
 
     def __repr__(self) -> str:

@@ -17,7 +17,7 @@ import cloudpickle
 import numpy as np
 
 from srgm.errors import DataError
-from srgm.failures import Array
+from srgm.failures import Array, quietly
 
 from . import arithmetic, calculus, scaling
 from .bounds import Bounds, by_parameter, checked_bounds
@@ -153,10 +153,10 @@ class Formula:
         return None
 
     @cached_property
+    @quietly
     def scales(self) -> scaling.Scales:
         """How the parameters follow the number of faults and the unit of time."""
-        with np.errstate(all="ignore"):
-            return scaling.infer(self.means, self.parameters, *self._hints)
+        return scaling.infer(self.means, self.parameters, *self._hints)
 
     @contextmanager
     def supervised(self) -> Iterator[None]:
