@@ -122,7 +122,7 @@ def since(data: Failures, time: float) -> tuple[float, Failures]:
     """The data after `time` on a clock of their own, and its zero. Counts are cut between rows."""
     if data.kind == "times":
         zero = time
-        first: Any = data.time.searchsorted(time * _JUST_AFTER, "right") if time else 0
+        first = data.time.searchsorted(time * _JUST_AFTER, "right") if time else 0
     else:
         begins = data.edges[:-1]
         # Rounded, so that last bits do not choose between two edges that are equally near.

@@ -177,7 +177,7 @@ def _search(batch: Problem, starts: Array) -> Array:
     rivals = np.vstack([drawn_back, *map(best_of, basins)])
     rows = rivals[:, -1].astype(int)
     losses = batch(rivals).loss
-    hope: Any = _HOPEFUL
+    hope = _HOPEFUL
     for steps in _HEATS:
         lag = losses - lowest[rows]
         far = abs(np.arcsinh(rivals) - np.arcsinh(best[rows])).max(axis=1) > _NEAR

@@ -184,7 +184,7 @@ class Determination(Neighbourhood):
     def _flat_anywhere(self, length: float) -> tuple[int, list[str]]:
         """The fewest flat directions at several ordinary values, over a long span of time."""
         problem = self.problem
-        model: Any = problem.model
+        model = problem.model
         while model.added_axes:
             model = model.inner
         own = [self.estimates[name] for name in model.parameters]

@@ -77,7 +77,7 @@ class Futures:
         """The failures along each curve, between times that increase from 0."""
         expected = np.diff(self.mean(ahead), axis=0)
         # The sampler changes method at a shape of 1, and last bits must not decide which it takes.
-        shape: Any = np.float32((np.diff(ahead)[:, None] / self.scatter).clip(1 / _MOST, _MOST))
+        shape = np.float32((np.diff(ahead)[:, None] / self.scatter).clip(1 / _MOST, _MOST))
         return rng.poisson((expected * (rng.gamma(shape) / shape)).clip(0, _MOST))
 
     @cached_property

@@ -82,7 +82,7 @@ def _sum(x: _Wide, y: _Wide) -> _Wide:
     sign = np.sign(ratio.real)
     gap = np.log(ratio * sign) + (y.scale - x.scale)
     swapped = gap.real > 0
-    larger: Any = np.where(swapped, y, x)  # type: ignore[call-overload]
+    larger = np.where(swapped, y, x)  # type: ignore[call-overload]
     gap = np.where(swapped, -gap, gap)
     z = sign * np.exp(gap)
     cancels = z.real < -0.5

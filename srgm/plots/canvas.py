@@ -98,7 +98,7 @@ def require(given: Any, part: str, expected: str) -> Any:
 
 def finish(ax: Axes, xlabel: str, ylabel: str = "Cumulative failures", **legend: Any) -> Axes:
     """Label the axes, and add a legend unless the data are all that is drawn."""
-    figure: Any = ax.figure
+    figure = ax.figure
     if getattr(figure, "shared", False):
         figure.supxlabel(xlabel)
         figure.supylabel(ylabel)
