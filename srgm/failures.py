@@ -143,7 +143,7 @@ class Failures(Shown):
             raise DataError("there are no intervals")
         counts = _whole(failures, "count", size)
         _refuse(
-            np.diff(ends, prepend=0) <= 0,
+            increments(ends) <= 0,
             ends,
             "time",
             "is not later than the one before; the first interval starts at 0",
@@ -184,7 +184,7 @@ class Failures(Shown):
         [9, 5, 2]
         """
         running = _whole(totals, "total")
-        counts = np.diff(running, prepend=0)
+        counts = increments(running)
         _refuse(counts < 0, running, "total", "is below the one before: a total cannot fall")
         return cls.from_counts(time, counts, **labels)
 
@@ -213,7 +213,7 @@ class Failures(Shown):
         if any(labels.pop(name, None) is not None for name in ("effort", "covariates", "fixes")):
             raise DataError("effort, covariates and fixes belong to intervals: use from_counts")
         at = _numbers(times, "time")
-        falls = np.diff(at, prepend=0) < 0
+        falls = increments(at) < 0
         _refuse(falls, at, "time", "is before the one before it: sort times, or add up gaps")
         last = float(at.max(initial=0))
         stop = last if end is None else _numbers([end], "end").item()
@@ -268,7 +268,7 @@ class Failures(Shown):
         >>> srgm.Failures.from_counts([1, 2, 4], [9, 5, 2]).widths.tolist()
         [1.0, 1.0, 2.0]
         """
-        return np.diff(self.edges)
+        return increments(self.time)
 
     def steps(self) -> tuple[Array, Array]:
         """The running total at each distinct time and at the end: what least squares fits.
@@ -331,6 +331,13 @@ class Failures(Shown):
         name = f" {self.name!r}" if self.name else ""
         held = f" in {len(self)} intervals" if self.kind == "counts" else ", timed,"
         return f"<Failures{name}: {self.total}{held} to {f'{self.end:g} {self.unit}'.strip()}>"
+
+
+def increments(totals: ArrayLike) -> Any:
+    """What each entry adds to a running total that starts from 0, along the last axis."""
+    steps = np.array(totals)
+    steps[..., 1:] -= steps[..., :-1]  # several times quicker than np.diff with a 0 put in front
+    return steps
 
 
 def _checked(data: Failures) -> Failures:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import median_filter
 
 from .errors import DataError
-from .failures import Array, Failures
+from .failures import Array, Failures, increments
 
 LATELY = 0.75  # the recent past begins at this share of the time observed, or of the effort
 DIGITS = 12  # Shares of the time are rounded, so that 0.7 of 90 is 63 in any unit of time.
@@ -84,8 +84,8 @@ def by_effort_spent(data: Any) -> tuple[Failures, Array]:
     An interval without effort joins the one before it, whose testing it may report late.
     """
     spent = data.effort.cumsum()
-    last = np.append(np.flatnonzero(np.diff(spent, prepend=0))[1:], len(data)) - 1
-    counts = np.diff(data.cumulative[last], prepend=0)
+    last = np.append(np.flatnonzero(increments(spent))[1:], len(data)) - 1
+    counts = increments(data.cumulative[last])
     return Failures("counts", spent[last], counts, spent[-1]), np.append(0, data.time[last])
 
 
@@ -192,6 +192,6 @@ def as_of(data: Failures, time: float) -> Failures:
     """`until`, but the bugs' own dates allow a last interval that is cut short."""
     if data.kind == "counts" and data.bugs is not None and time not in data.time:
         ends = np.union1d(data.time, time)
-        counts = np.diff(data.bugs.time.searchsorted(ends), prepend=0)
+        counts = increments(data.bugs.time.searchsorted(ends))
         data = replace(data, time=ends, counts=counts, fixes=None, effort=None, covariates={})
     return data.until(time)

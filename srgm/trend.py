@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from . import arguments
-from .failures import Failures
+from .failures import Failures, increments
 from .recounting import blocks, by_effort_spent, by_own_dates, has_effort, since
 from .text import Note
 
@@ -93,7 +93,7 @@ def laplace_test(data: Failures) -> Trend:
             clock, counts = clock[:-1], counts[:-1]
         variance: Any = 1 / 12  # of a uniform time
     else:
-        width = np.diff(clock, prepend=0)
+        width = increments(clock)
         clock -= width / 2
         variance = width @ (clock - 0.5) ** 2
     if not (variance and counts.any()):

@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from scipy.special import gammaln
 
 from srgm import Model, fit
-from srgm.failures import Array, Failures
+from srgm.failures import Array, Failures, increments
 from srgm.fitting.criteria import CRITERIA, Criterion, Terms, Variant
 from srgm.fitting.likelihood import log_likelihoods
 from srgm.text import listed
@@ -67,7 +67,7 @@ class Split:
             "rest": (data.time[fitted:], data.cumulative[fitted:].astype(float)),
         }
         # The fitted points as counts in intervals. A failure at time 0 joins the next interval.
-        self.gaps = Failures.from_counts(t[t > 0], np.diff(y[t > 0], prepend=0), trust_times=True)
+        self.gaps = Failures.from_counts(t[t > 0], increments(y[t > 0]), trust_times=True)
 
 
 class Curves:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from srgm import DataError
-from srgm.failures import Failures, quietly
+from srgm.failures import Failures, increments, quietly
 
 from .bootstrap import COARSE, Replicates, refit
 from .dispersion import LEAST_VARIANCE, blocks, totals_at
@@ -56,7 +56,7 @@ def adequacy(optimum: Optimum, seed: int, replicates: int) -> Adequacy:
     fitted = np.isfinite(values).all(axis=1)
     counts = np.vstack([problem.data.counts, drawn.counts[:replicates]])[fitted]
     means = problem.model.means(problem.data.time, values[fitted].T[..., None])
-    expected = np.maximum(np.diff(means, prepend=0), 0)
+    expected = np.maximum(increments(means), 0)
     drift = (counts.cumsum(axis=1) - means) ** 2 * expected / means[:, -1:] ** 2  # Cramér-von Mises
     scatter = (counts - expected) ** 2 / np.maximum(expected, LEAST_VARIANCE)  # Pearson
     misfits = pd.DataFrame(np.sum([drift, scatter], axis=2).T.round(6), columns=_FAULTS)
@@ -83,5 +83,5 @@ def _on_blocks(optimum: Optimum) -> Optimum:
         # Tied times were rounded, so a block must hold whole steps of their clock.
         step = resolution(data)
         ends = np.unique(np.minimum((np.ceil(ends / step) + 1e-6) * step, data.end))
-    pooled = Failures("counts", ends, np.diff(totals_at(data, ends), prepend=0), data.end)
+    pooled = Failures("counts", ends, increments(totals_at(data, ends)), data.end)
     return optimise(Likelihood(pooled, problem.model, problem.constraints))

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from srgm import DataError
-from srgm.failures import Array, Failures, quietly
+from srgm.failures import Array, Failures, increments, quietly
 from srgm.models.correction import with_fixes
 from srgm.models.simulation import GRID
 from srgm.parallel import parallel_map
@@ -121,7 +121,7 @@ def _alone(problem: Problem, data: Failures) -> Array:
 def _fill_together(found: Array, problem: Problem, replicates: Replicates) -> None:
     """Put each replicate's parameters in its row, unless it needs a search of its own."""
     ends = replicates.ends
-    points_in = np.diff(problem.data.time.searchsorted(ends, "right"), prepend=0.0)
+    points_in = increments(problem.data.time.searchsorted(ends, "right"))
     counted = problem.on(ends, 1.0 * replicates.counts, points_in)
     truth = replicates.optimum.x
     starts = np.vstack([truth, *scattered(problem, _DENSER if truth.size == 1 else 1)])

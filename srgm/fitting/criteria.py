@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from srgm.arguments import failure_data, several
-from srgm.failures import Array, Failures, quietly
+from srgm.failures import Array, Failures, increments, quietly
 from srgm.models.calling import name_of
 from srgm.models.correction import Fixes
 from srgm.models.curves import Curve
@@ -59,8 +59,8 @@ class Terms:
     @cached_property
     def loglik_by_gaps(self) -> Array:
         """ln L with each failure time as the end of an interval of its own (Pham 2006)."""
-        counts = np.diff(self.y, prepend=0)
-        return np.sum(xlogy(counts, np.diff(self.m, prepend=0)), -1) - self.m[..., -1]
+        counts = increments(self.y)
+        return np.sum(xlogy(counts, increments(self.m)), -1) - self.m[..., -1]
 
     @property
     def r2(self) -> Array:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtrc, chdtri, fdtri
 
-from srgm.failures import Array, Failures
+from srgm.failures import Array, Failures, increments
 from srgm.models.correction import FIX_RATE, Fixes, chances
 from srgm.models.curves import Curve
 
@@ -50,7 +50,7 @@ def dispersion(curve: Curve, data: Failures, k: int) -> dict[str, Dispersion]:
     any fixes takes theirs, if they scatter more than the finds.
     """
     t, y = blocks(curve, data, _BLOCKS, k)
-    expected, seen = np.diff([curve.mean(t), y], prepend=0)
+    expected, seen = increments([curve.mean(t), y])
     found = dict.fromkeys(["", *curve.parameters], _pearson(seen - expected, expected, k))
     if curve.delay:
         fixes = Fixes(data)

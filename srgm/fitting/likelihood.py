@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from srgm.failures import Array, Failures, quietly
+from srgm.failures import Array, Failures, increments, quietly
 from srgm.models.correction import Fixes
 from srgm.models.curves import Curve, Values
 
@@ -47,8 +47,7 @@ def expected(
     if timed:
         return model.slopes(t, values), model.means(np.array([end]), values)
     means = model.means(t, values)
-    rises = means.copy()
-    rises[:, 1:] -= means[:, :-1]
+    rises = increments(means)
     if exact is not False and (lost := exact & (abs(rises) < _FLAT * means)).any():
         rows = lost.any(axis=1)
         columns = np.flatnonzero(lost.any(axis=0))

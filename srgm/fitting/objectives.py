@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from srgm.failures import Array
+from srgm.failures import Array, increments
 from srgm.models.correction import corrected
 from srgm.models.curves import Values
 
@@ -108,7 +108,7 @@ class Likelihood(Problem):
     def crossed(self, means: Array) -> Array:
         """The loss of every curve (a row each) on every set of counts (a column each)."""
         last = means[:, -1:]
-        losses = -np.log(np.maximum(np.diff(means, prepend=0.0) / last, _TINY)) @ self.y.T
+        losses = -np.log(np.maximum(increments(means) / last, _TINY)) @ self.y.T
         return losses if self.linear else losses + self.miscount(last / self.total)
 
     def undefined(self, x: Array, share: float = ROUNDING) -> Any:
@@ -153,7 +153,7 @@ class Likelihood(Problem):
 
     def _noise(self, means: Array, errors: Array) -> Array:
         # A smaller rise than 1e-9 of the curve comes from its intensity.
-        rises = means if self.timed else np.maximum(np.diff(means, prepend=0.0), 1e-9 * means)
+        rises = means if self.timed else np.maximum(increments(means), 1e-9 * means)
         return np.where(self.y > 0, self.y * errors / abs(rises), 0)
 
     def _pool(self, firsts: Any) -> None:

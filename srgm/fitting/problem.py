@@ -17,9 +17,6 @@ from srgm.models.curves import Model, Values
 
 from .likelihood import resolution
 
-# The lowest and highest value of each parameter that is bounded. For a fixed one they are equal.
-Constraints = dict[str, tuple[float, float]]
-
 _BLOCK = 2**14  # values computed at a time, so that they stay in the processor's cache
 _SKETCH = 32  # groups of points in a sketch, besides the first and last few points
 _FAR = 650.0  # how far a logarithm is searched: nearly to overflow
@@ -70,9 +67,16 @@ class Problem:
     _pool: Callable[..., None]
 
     def __init__(
-        self, data: Failures, model: Model, constraints: Constraints, linear: bool = True
+        self,
+        data: Failures,
+        model: Model,
+        constraints: dict[str, tuple[float, float]],
+        linear: bool = True,
     ) -> None:
-        """With `linear`, the amplitude is solved for if the model and the constraints allow it."""
+        """`constraints` hold each bounded parameter's range, whose ends are equal if it is fixed.
+
+        With `linear`, the amplitude is solved for if the model and the constraints allow it.
+        """
         scales = model.scales
         if negative := {n for n, (low, _) in constraints.items() if low < 0} - {*model.signed}:
             model = model.twin(signed=(*model.signed, *negative))
@@ -119,9 +123,8 @@ class Problem:
 
     def values(self, x: Array, factor: Array | float = 1.0) -> Values:
         """The model's parameters, on the data's own clock, at each row of coordinates."""
-        factors = np.empty((len(x), 1))
-        factors[:, 0] = factor
-        return self._converted(self.coordinates.parameters(factors, x), 1)
+        factors = np.zeros(len(x)) + factor
+        return self._converted(self.coordinates.parameters(factors[:, None], x), 1)
 
     def fitted(self, x: Array) -> Values:
         """The parameters at these coordinates, with the amplitude that suits the data best."""

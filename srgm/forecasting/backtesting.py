@@ -14,7 +14,7 @@ from scipy import special
 
 from srgm import DataError, arguments
 from srgm.datasets import by_name
-from srgm.failures import Array, Failures
+from srgm.failures import Array, Failures, increments
 from srgm.fitting import Method, check_arguments, fit
 from srgm.models import model as built_in
 from srgm.models.curves import Model
@@ -226,7 +226,7 @@ def _predicted(entrant: Any, case: Case, method: Any, **options: Any) -> Array:
     if isinstance(answer, Forecast):
         return answer.quantile(QUANTILES)
     values = np.ravel(answer).astype(float)
-    rising = all(np.isfinite(values) & (np.diff(values, prepend=0) >= 0))
+    rising = all(np.isfinite(values) & (increments(values) >= 0))
     if not rising or len(values) not in (1, len(QUANTILES)):
         raise DataError(f"expected a count, or seven that do not fall, not {values.tolist()}")
     if len(values) > 1:

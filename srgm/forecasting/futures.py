@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 
 from srgm import arguments
-from srgm.failures import Array
+from srgm.failures import Array, increments
 
 # Each curve's rate is linear between these times, which reach about 100 spans of the data.
 KNOTS = 0.1 * (1.06 ** np.arange(120) - 1)
@@ -93,7 +93,7 @@ class Futures:
 def wandering(size: ArrayLike, drift: Array, memory: float, rng: np.random.Generator) -> Array:
     """Ornstein-Uhlenbeck paths from `drift`, a row per knot, that settle to a spread of `size`."""
     paths = rng.standard_normal((len(KNOTS), len(drift)))
-    for row, kept in enumerate(np.exp(-np.diff(KNOTS, prepend=0) / memory)):
+    for row, kept in enumerate(np.exp(-increments(KNOTS) / memory)):
         paths[row] = drift = kept * drift + np.sqrt(1 - kept**2) * size * paths[row]
     return paths
 

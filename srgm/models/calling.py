@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm.failures import Array
+from srgm.failures import Array, quietly
 
 from .arithmetic import can_widen, widened
 from .scaling import TRIAL_TIMES, trial_values
@@ -51,6 +51,7 @@ class OnArrays:
     If the model `takes_m`, that comes after t, in the same shape.
     """
 
+    @quietly
     def __init__(self, model: Any) -> None:
         self._model = model
         arguments = arguments_of(model.function)
@@ -66,16 +67,15 @@ class OnArrays:
         self._on_arrays = self.call
         self._warned = True
         values = trial_values(len(arguments) - 1)
-        with np.errstate(all="ignore"):
-            self._way = self._quickest(list(values), of_m)
-            if not of_m and function is model.function:
-                self._refuse_other_times(values)
-            self.is_scalar = self._way == self._singly
-            self.is_vectorised = self._way == self._at_once
-            # An equation's solver tries wild values all the time, and has no use for their results.
-            wanted = self.is_vectorised and not of_m and model.careful is not None
-            if wanted and can_widen(self.call, TRIAL_TIMES, values):
-                self._on_arrays = partial(widened, self.call, model.careful)
+        self._way = self._quickest(list(values), of_m)
+        if not of_m and function is model.function:
+            self._refuse_other_times(values)
+        self.is_scalar = self._way == self._singly
+        self.is_vectorised = self._way == self._at_once
+        # An equation's solver tries wild values all the time, and has no use for their results.
+        wanted = self.is_vectorised and not of_m and model.careful is not None
+        if wanted and can_widen(self.call, TRIAL_TIMES, values):
+            self._on_arrays = partial(widened, self.call, model.careful)
         self.refusal: Exception | None = None  # the latest by which it refused some values
         self._warned = False
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammaln, hyp2f1, ive
 
 from srgm.errors import DataError
-from srgm.failures import Array, Failures, quietly
+from srgm.failures import Array, Failures, increments, quietly
 
 FIX_RATE = "fix_rate"
 # Within an interval, m is taken as the polynomial through these Chebyshev points of (-1, 1]. Unlike
@@ -28,7 +28,7 @@ def has_delay(model: Any) -> bool:
 
 def _intervals(model: Any, t: Array, values: Any) -> tuple[Array, Array, Array]:
     """For each row of values and each interval up to t: μw, m(t), and ∫m(s)·μe^(-μ(t - s))ds."""
-    widths = np.diff(t, prepend=0)
+    widths = increments(t)
     rate = values[model.parameters.index(FIX_RATE)]
     times = t[:, None] + np.outer(widths, _NODES - 1) / 2
     means = model.means(times.ravel(), values).reshape(-1, *times.shape)
@@ -72,7 +72,7 @@ def chances(model: Any, t: Array, values: Any) -> tuple[Array, Array, Array]:
     """For each interval: μw, and the chance of a fix in it for an open fault and for a new one."""
     delays, means, integrals = _intervals(model, t, values)
     old = -np.expm1(-delays)
-    rises = np.diff(means, prepend=0)
+    rises = increments(means)
     new = np.nan_to_num((integrals - (means - rises) * old) / rises)
     return delays, old, np.minimum(new, old).clip(_LEAST, 1 - _LEAST)
 

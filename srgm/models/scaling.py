@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import entr
 
-from srgm.failures import Array
+from srgm.failures import Array, increments
 
 # Of time in a parameter's unit. (-1, -1, "c", 1) stands for -1 - c¹, as for b in b·t^(c + 1).
 Power = float | Sequence[Any]
@@ -107,12 +107,11 @@ def infer(
     bases = [sizes.base] if sizes.base else ["", *parameters]
     based = (hinted._replace(base=base) for base in bases)
     solved = (each._replace(powers=powers) for each in based for powers in _by_euler(means, each))
-    found = next(filter(partial(_converts, means, stretch=_FACTOR), chain([hinted], solved)), None)
-    # The large factor shows a fixed time that is written into the function, far out.
-    unit_free = bool(found and _converts(means, found, stretch=1e6))
-    found = found or hinted
+    in_any_unit = partial(_converts, means, stretch=_FACTOR)
+    found = next(filter(in_any_unit, chain([hinted], solved)), hinted)
     return found._replace(
-        unit_free=unit_free,
+        # The large stretch shows a fixed time that is written into the function, far out.
+        unit_free=in_any_unit(found) and in_any_unit(found, stretch=1e6),
         breaks=tuple(
             name
             for name, power in found.powers.items()
@@ -192,7 +191,7 @@ def _by_euler(means: Means, scales: Scales, of_time: bool = True) -> Iterator[di
 
 def _evenness(means: Means, sizes: Scales) -> float:
     """The entropy of the curve's rises between the trial times: 0 for a step."""
-    rises = abs(np.diff(means(TRIAL_TIMES, sizes.trials()), prepend=0))
+    rises = abs(increments(means(TRIAL_TIMES, sizes.trials())))
     return np.nansum(entr(rises / rises.sum(axis=1, keepdims=True)))
 
 

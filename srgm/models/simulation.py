@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from srgm.errors import DataError
-from srgm.failures import Array, Failures
+from srgm.failures import Array, Failures, increments
 
 # Shares of the data's span, so close together that a curve is straight between them.
 GRID = np.union1d(np.linspace(0, 1, 4001), np.geomspace(1e-12, 1, 2000))
@@ -33,7 +33,7 @@ def draw(mean: Callable[[Array], Array], data: Failures, random: np.random.Gener
     if expected[-1] > (_MOST_COUNTED if counted else _MOST_TIMES):
         raise DataError(f"the curve expects {expected[-1]:.3g} failures: too many to draw")
     if counted:
-        counts = random.poisson(np.diff(expected, prepend=0))
+        counts = random.poisson(increments(expected))
     else:
         reached = np.sort(random.uniform(0, expected[-1], random.poisson(expected[-1])))
         t = np.interp(reached, expected, t)

@@ -13,7 +13,7 @@ from scipy.special import pdtr
 
 from srgm import ALL_MODELS, DataError
 from srgm.arguments import failure_data, several
-from srgm.failures import Array, Failures
+from srgm.failures import Array, Failures, increments
 from srgm.fitting.dispersion import blocks
 from srgm.models.curves import Curve
 from srgm.text import plot_text
@@ -213,7 +213,7 @@ def residuals(
         ax.axhspan(-2, 2, fc=GREY, alpha=0.18, label="Within ±2")
         ax.axhline(0, **GUIDE)
         for curve, style in lines:
-            found, expected = np.diff([y, curve.mean(t)], prepend=0)
+            found, expected = increments([y, curve.mean(t)])
             spread = np.sqrt(np.where(expected > 0, expected, np.nan))
             ax.plot(t, (found - expected) / spread, marker="o", **style)[0].set(lw=0.9, ms=3.5)
         reach = max(3, *np.abs(ax.get_ylim()))

@@ -29,7 +29,6 @@ _HEADINGS = "h1, h2, h3, h4, h5, h6"
 _LEFT_OUT = "base, embed, iframe, link, meta, object, script, style[scoped], h6:has(> span[style])"
 _LOCAL_LINKS = "a[href]:not([href^='http://'], [href^='https://'], [href^='mailto:'])"
 
-Chapters = Mapping[str, BeautifulSoup]  # by the slug of the notebook's name
 Exhibits = dict[str, list[tuple[str, str]]]  # groups of anchors with their captions
 
 
@@ -105,7 +104,7 @@ def _chapter(html: str, demote: bool) -> BeautifulSoup:
     return chapter
 
 
-def _link(chapters: Chapters) -> None:
+def _link(chapters: Mapping[str, BeautifulSoup]) -> None:
     """Give headings, tables and figures ids that are unique in the page, and point links at them.
 
     A link to one of the page's notebooks stays within the page. One to a file becomes text.
@@ -132,7 +131,7 @@ def _link(chapters: Chapters) -> None:
                 link.unwrap()
 
 
-def _exhibits(chapters: Chapters) -> tuple[Exhibits, Exhibits]:
+def _exhibits(chapters: Mapping[str, BeautifulSoup]) -> tuple[Exhibits, Exhibits]:
     """Each paper's tables and then its figures, by number; and the others by chapter.
 
     The caption of a table is the bold line that opens it.
