@@ -183,3 +183,17 @@ def test_teng_pham_reaches_a_bent_ramp_at_its_limit():
 
     direct = least_squares(misses, np.log([y[-1], 10, 100, 0.01]))
     assert srgm.fit(data, "teng_pham").sse == pytest.approx(2 * direct.cost, rel=1e-4)
+
+
+@pytest.mark.skipif(not find_spec("pysrat"), reason="pysrat is not installed")
+@pytest.mark.parametrize(
+    ("key", "share"), [("musa_ss4", 0.6), ("musa_ss1b", 0.8), ("musa_sys6", 0.6)]
+)
+def test_song_weibull_reaches_a_corner_at_the_last_failure(key, share):
+    """As b → ∞ it becomes a power law that stops there, whose likelihood has a closed maximum."""
+    whole = srgm.dataset(key)
+    data = whole.until(share * whole.end)
+    n, logs = data.total, np.log(data.time / data.time[-1]).sum()
+    power = -n / logs
+    limit = n * np.log(n * power / data.time[-1]) + (power - 1) * logs - n
+    assert srgm.fit(data, "song_weibull", "ml").loglik > limit - 0.01
