@@ -11,8 +11,8 @@ import numpy as np
 from .errors import DataError
 from .failures import Array, Failures
 
-# The seconds in a dated clock's unit.
-_SECONDS = {"week": 604800, "day": 86400, "hour": 3600, "minute": 60, "second": 1}
+# The seconds in a dated clock's unit. Pickled data may name none, and then count days.
+_SECONDS = {"": 86400, "week": 604800, "day": 86400, "hour": 3600, "minute": 60, "second": 1}
 
 
 def failure_data(data: object) -> Failures:
@@ -79,7 +79,7 @@ def times(t: Any, data: Failures | None = None, length: bool = False) -> Array:
 
 def first_day(data: Failures) -> Any:
     """The data's `start` if their clock counts days from it, as a dated file's does; else None."""
-    return data.start if data.unit.lower() in ("day", "days") else None
+    return data.start if data.unit.lower() in ("", "day", "days") else None
 
 
 def _on_clock(value: Any, data: Failures | None, length: bool) -> float:

@@ -69,7 +69,7 @@ def descend(
         A row of lower and a row of upper limits for the first columns of `starts`. Any further
         columns are constants of that start.
     iterations, tolerance
-        A start stops after so many steps, or when one gains less than this.
+        A start stops after so many steps, or when one changes its loss by less than this.
     held
         Which coordinates stay as they start: a mask, for all starts or with a row for each.
     newton

@@ -139,7 +139,7 @@ def test_a_covariate_far_from_zero_is_fitted_or_says_why_not():
     )
     assert shifted.loglik == pytest.approx(near.loglik)
     assert shifted.undetermined == ()
-    assert "boundary" in [note.kind for note in far.notes]
+    assert any(note.kind == "boundary" and "covariate" in note for note in far.notes)
     centred = srgm.fit(data_with(x=HOURS - HOURS.mean()), "goel_okumoto", "ml", covariates="x")
     assert centred.loglik == pytest.approx(near.loglik) and centred.loglik > far.loglik
     assert "boundary" not in [note.kind for note in centred.notes]

@@ -171,3 +171,20 @@ def test_an_estimate_where_noise_stopped_the_search_is_starred(name, function, s
     fit = table["parameters"].item().curve
     assert determined not in fit.undetermined
     assert np.isnan(fit.covariance.at[stopped, stopped])
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        srgm.dataset("wireless_release1"),
+        srgm.Failures.from_counts(
+            range(1, 20), [8, 5, 6, 4, 2, 3, 3, 3, 3, 11, 11, 6, 3, 1, 0, 1, 0, 0, 0]
+        ),
+    ],
+)
+def test_two_rates_that_meet_are_not_determined(data):
+    """Where they are equal, one can rise as the other falls, at first with no effect."""
+    fit = srgm.fit(data, "roy")
+    assert fit.parameters["b"] == pytest.approx(fit.parameters["beta"], rel=1e-3)
+    assert fit.undetermined == ("b", "beta")
+    assert "ridge" in [note.kind for note in fit.notes]

@@ -393,7 +393,7 @@ def weibull_change_point(t, a, b1, b2, c, tau):
     ],
 )
 @pytest.mark.slow
-def test_odd_units_are_found_and_do_not_matter(function):
+def test_a_formula_with_odd_units_fits_alike_on_any_clock(function):
     hours, model = srgm.dataset("command_control"), srgm.Model(function)
     expected = srgm.fit(hours, model).mean(hours.time)
     for factor in (3600, 1 / 8760):

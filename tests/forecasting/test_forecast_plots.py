@@ -17,6 +17,10 @@ def test_a_clock_with_a_start_and_no_unit_counts_days():
     unnamed = replace(DATED, unit="")
     assert unnamed.unit == "days"
     assert unnamed.plot().get_xlabel() == DATED.plot().get_xlabel()
+    vars(unnamed)["unit"] = ""  # as a pickle may hold it
+    assert srgm.forecast(unnamed, 4).phase == srgm.forecast(DATED, 4).phase
+    day = datetime(2024, 3, 5)
+    assert srgm.fit(unnamed, "GO").mean(day) == srgm.fit(DATED, "GO").mean(day)
 
 
 @pytest.mark.parametrize("count", [0, 2.5, 25.0])
