@@ -63,10 +63,9 @@ def _steps(t: Array, *others: list[float]) -> Array:
 
 
 def _knees(t: Array, *others: list[float]) -> Array:
-    """Starts (ln b, another, -ln s, *others) with a sharp bend at each time s."""
-    places = np.r_[t, (t[1:] + t[:-1]) / 2]
+    """Starts (ln b, another, -ln s, *others) with a sharp bend at each time s before the end."""
     # The sharpest is a corner: a likelihood is often best with one at the last failure.
-    return _grid([2.5, 4.5, 11], [-1, 0, 1], narrow(-log(places)), *others).T
+    return _grid([2.5, 4.5, 11], [-1, 0, 1], narrow(-log(t[t < 1])), *others).T
 
 
 # The twelve models that the two papers compare, in their order.
