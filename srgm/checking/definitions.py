@@ -82,7 +82,7 @@ class Curves:
         self._terms: dict[str, Terms] = {}
 
     def terms(self, part: str = "fitted") -> Terms:
-        """What the criteria are computed from. A `Definition` adds the likelihood if it needs it."""
+        """What the criteria are computed from. A `Definition` may add the likelihood."""
         if part not in self._terms:
             t, y = self.split.points[part]
             m = self.model.means(t, self.values)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from srgm import DataError
+from srgm.errors import DataError
 from srgm.failures import Failures, increments, quietly
 
 from .bootstrap import COARSE, Replicates, refit

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm import DataError
+from srgm.errors import DataError
 from srgm.failures import Array, Failures, increments, quietly
 from srgm.models.correction import with_fixes
 from srgm.models.simulation import GRID

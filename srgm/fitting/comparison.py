@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srgm import DataError
 from srgm.arguments import chance, several
 from srgm.datasets import by_name
+from srgm.errors import DataError
 from srgm.failures import Array, Failures
 from srgm.models import MODELS, model
 from srgm.models.curves import Curve, Model

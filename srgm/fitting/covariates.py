@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from srgm import DataError
 from srgm.arguments import several
+from srgm.errors import DataError
 from srgm.failures import Array, Failures
 from srgm.models.adapted import Adapted
 from srgm.models.coordinates import Axis

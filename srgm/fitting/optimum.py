@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm import DataError
+from srgm.errors import DataError
 from srgm.failures import Array, quietly
 from srgm.models.adapted import Adapted
 from srgm.models.curves import Curve, Values

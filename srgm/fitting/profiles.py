@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from srgm import DataError
+from srgm.errors import DataError
 from srgm.failures import Array
 from srgm.models.curves import Values
 
@@ -21,7 +21,7 @@ from .optimum import Optimum, optimise
 from .problem import Problem
 from .search import promising
 
-QUANTITIES: tuple[str, ...] = ("total", "remaining", "intensity")
+QUANTITIES = ("total", "remaining", "intensity")
 # The ladders, in logarithms. An interval that reaches either end of one is open there.
 _OF_QUANTITY = np.log(10) * np.r_[-9, -6, -4, -3, -2:1:0.5, 1, 2, 3, 4]  # from what was seen
 _OF_PARAMETER = np.log(10) * np.r_[-3, -2, -1, -0.4, 0.4, 1, 2, 3]  # from the estimate

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srgm import DataError
 from srgm.arguments import chance, several
+from srgm.errors import DataError
 
 from .criteria import DESCRIPTIVE, criterion, known_name
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from srgm import DataError
 from srgm.arguments import chance, choose, failure_data, several, whole
+from srgm.errors import DataError
 from srgm.failures import Failures, quietly
 from srgm.models.curves import Curve
 from srgm.shown import Shown
