@@ -15,6 +15,7 @@ from scipy.special import gammaln, ndtri
 
 from srgm import Costs, Release, dataset, expected_cost, release_time
 from srgm.digits import half_up
+from srgm.failures import increments
 from srgm.fitting.criteria import Terms, criteria, criterion
 
 from .printed import BASELINE_COSTS, CONTENTS, DATASET, LEVEL, printed_curve
@@ -116,7 +117,7 @@ def _terms(dataset: str, model: str, formula: Any = None) -> Terms:
     curve = _curve(dataset, model)
     t, y = failures(dataset).steps()
     m = formula(t, **curve.parameters) if formula else curve.mean(t)
-    step, counts = np.diff([m, y], prepend=0)
+    step, counts = increments([m, y])
     return Terms(t, y, m, curve.k, sum(counts * np.log(abs(step)) - step - gammaln(counts + 1)))
 
 

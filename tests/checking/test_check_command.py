@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from browser import scrolls_sideways
+from command_line import run_srgm
 
 import srgm
-from srgm.cli import main
 from srgm.notebook import load_names
 
 pytest_plugins = ["browser"]
@@ -44,7 +44,7 @@ def test_a_file_s_models_go_by_all_of_its_names_for_them(tmp_path):
     ],
 )
 def test_bad_arguments_are_refused_at_once(tmp_path, capsys, words, message):
-    assert main(["check", "--data", "tandem", *words, "--out", str(tmp_path / "out")])
+    assert run_srgm(["check", "--data", "tandem", *words, "--out", str(tmp_path / "out")])
     assert message in capsys.readouterr().err and not (tmp_path / "out").exists()
 
 
@@ -60,7 +60,7 @@ def test_the_command_delivers_a_page_a_notebook_and_a_ledger(
         "Model,a,b,MSE,SAE\nNew Model,136.050,0.138,33.822,118.530\n"
         f"DSM,124.665,0.356,134.582,293.335\n{HOSTILE},1,2,3,4\n=1+1,1,2,3,4\n"
     )
-    assert main(["check", "table.csv", "--data", "data.csv", "--models", "mine.py"]) == 0
+    assert run_srgm(["check", "table.csv", "--data", "data.csv", "--models", "mine.py"]) == 0
     (finding,) = (line for line in capsys.readouterr().out.splitlines() if "293.335" in line)
     assert "SAE" in finding and "DSM" in finding
     out = tmp_path / "table-check"
