@@ -46,7 +46,6 @@ dependencies:
   - pip
   - pip:
       # As in requirements/lock.txt. The checkers' verdicts change from version to version.
-      - chardet==7.8.0
       - clevercsv==0.8.5
       - import-linter==2.18
       - lazy-loader==0.6
@@ -56,4 +55,5 @@ dependencies:
       - pylatexenc==2.11
       - pysrat==0.2.7
       - ruff==0.17.8
+      - turbohtml==1.16.5
       - -e .

@@ -8,8 +8,8 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-import chardet
 import clevercsv
+from turbohtml.detect import Detection, detect
 
 from srgm import DataError
 
@@ -19,9 +19,10 @@ from .grid import LIMITS, SPARE_ROWS, Grid, check
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # What trackers and spreadsheets write. A few headings cannot tell rarer encodings from these.
 ENCODINGS = (
-    "utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1251 cp1252 cp932 "
-    "euc_jis_2004 gb18030 big5hkscs cp949 ascii"
+    "utf-8 utf-8-sig utf-16le utf-16be windows-1251 windows-1252 shift_jis euc-jp gbk big5 euc-kr"
 )
+# A heading has no control characters, and the header of an archive or an image has.
+NOT_TEXT = r"(?s)%PDF|.{0,80}[\x01-\x08\x0e-\x19]"
 FENCE = re.compile(r"```(?:(?<=\A```)\w*|(?=\s*\Z))")
 JSON = r'(?:\s|//[^\n]*\n|```\w*)*+(?:\{\s*["}\']|\[\s*[\[\]{"\d-])'
 MARKUP = r"(?i)\s*<(\?xml|!doctype|html|table|rss)"
@@ -46,7 +47,6 @@ def sheets(path: Path, separator: str = "") -> dict[str, Callable[[], Grid]]:
         from . import workbooks  # openpyxl is slow to import
 
         return workbooks.sheets(path.read_bytes())
-    text = text.replace("\ufeff", "")  # files that were joined have a byte order mark at each joint
     text = FENCE.sub("", text)  # the fences of a Markdown block become blank rows
     if re.match(MARKUP, text):
         raise DataError("this is HTML or XML: export the table as CSV, xlsx or JSON")
@@ -71,18 +71,20 @@ def text_of(path: Path) -> str | None:
     check(len(content), "bytes")
     if content.startswith(WORKBOOKS):
         return None
-    found = chardet.detect(content, max_bytes=LIMITS["bytes"], include_encodings=ENCODINGS.split())
-    if not found["encoding"]:
+    # Firefox's detector looks only at the words that are not ASCII, so digits do not drown them.
+    found = detect(content, Detection(allowed=frozenset(ENCODINGS.split())))
+    # Files that were joined have a byte order mark at each joint.
+    text = content.decode(found.codec or "utf-8", "replace").replace("\ufeff", "").replace("\0", "")
+    if re.match(NOT_TEXT, text):
         raise DataError(
-            f"this is not text but {found['mime_type']}: unpack it, or export the table as CSV, "
-            "JSON or a workbook"
+            "this is not text: unpack it, or export the table as CSV (UTF-8), JSON or a workbook"
         )
-    return content.decode(found["encoding"], "replace")
+    return text
 
 
 def _delimited(text: str, separator: str) -> Grid:
     """The cells of CSV and its relatives."""
-    text = re.sub("\r\n?", "\n", text).replace("\0", "").rstrip("\n\x1a")
+    text = re.sub("\r\n?", "\n", text).rstrip("\n\x1a")
     *declared, text = re.split(DECLARED, text)  # Excel's first line, "sep=;"
     separator = separator or "".join(declared) or _separator(text)
     if separator == " ":

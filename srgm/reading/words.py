@@ -11,6 +11,7 @@ LONGEST = 200  # characters of a heading or a value that are looked at
 ITEM = r"[^,;\s]+(?:\s+[^,;\s]+)*+"  # the words between two commas or semicolons
 
 
+@lru_cache
 def fold(text: str) -> str:
     """The text without case, accents or full-width forms."""
     return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text).casefold())

@@ -1,5 +1,6 @@
 """Separators, encodings, workbooks and shapes of JSON."""
 
+import gzip
 import io
 import json
 import re
@@ -107,12 +108,34 @@ def test_an_ods_file_that_repeats_a_cell_without_end(tmp_path):
         ("cp1252", "ID,Créé\n1,été"),
         ("cp1252", "Année,Défauts\n2023,9\n2024,4"),
         ("cp1252", "Semana,Correções,Größe\n1–7,——,“it’s”\n8,1,2"),
+        ("cp1252", "Clé,Résumé,Création\n1,2,3"),
+        ("cp1252", "Período,Falhas\n1,2"),
+        ("cp1252", "Week,Cost (£),Bugs\n1,2,3"),
+        ("utf-16", "Неделя,Ошибки\n1,2"),
+        ("utf-32", "週,障害数\n1,2"),
     ],
 )
-def test_headings_in_other_encodings(read, codec, text):
+@pytest.mark.parametrize("rows", [0, 300])
+def test_headings_in_other_encodings(read, codec, text, rows):
+    text += "".join(f"\n{row},{row % 5}" for row in range(9, 9 + rows))
     with pytest.raises(srgm.DataError) as caught:
         read(text.encode(codec), time="absent")  # the error lists the columns that there are
     assert all(f'"{heading}"' in str(caught.value) for heading in text.split("\n")[0].split(","))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        gzip.compress(b"Week,Bugs\n1,9\n2,4"),
+        b"%PDF-1.7\n1 0 obj\n2 0 obj\n",
+        b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0\0\0\1\0\x08\x06",
+        "Неделя,Ошибки\n1,9\n2,4".encode("utf-16-le"),  # with no byte order mark
+    ],
+    ids=["gzip", "pdf", "png", "unmarked"],
+)
+def test_what_is_not_text_is_refused(read, content):
+    with pytest.raises(srgm.DataError, match="not text"):
+        read(content)
 
 
 def test_another_encoding_under_plain_headings(read):
