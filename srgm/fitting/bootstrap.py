@@ -40,7 +40,8 @@ _NEAR = 0.25  # a distance within one basin
 _SCOUTING = (5, 1e-3)
 _NARROWING = (40, 1e-4)
 _POLISHING = (60, 1e-4)
-_HEATS = (1, 1, 1, 1, 2, 4, 40)  # the steps in each, after which hopeless starts drop out
+# The steps in each heat, before which the starts are judged. Hopeless and settled ones drop out.
+_HEATS = (1, 1, 1, 1, 2, 4, 40, 0)
 _HOPEFUL = 20  # how far above the best a start's loss may be at first,
 _PACE = 5  # and later, as a multiple of what its last heat gained
 
@@ -181,14 +182,14 @@ def _search(batch: Problem, starts: Array) -> Array:
     for steps in _HEATS:
         lag = losses - lowest[rows]
         far = abs(np.arcsinh(rivals) - np.arcsinh(best[rows])).max(axis=1) > _NEAR
-        kept = (lag <= 0) | far & (lag < hope)
+        np.minimum.at(lowest, rows, losses)
+        leading = losses == lowest[rows]
+        best[rows[leading]] = rivals[leading]
+        kept = (lag < -_NARROWING[1]) | far & (lag < hope)
         rows = rows[kept]
         before = losses[kept]
         rivals, losses = _descend(batch, rivals[kept], steps, _NARROWING[1])
         hope = _PACE * (before - losses)
-        np.minimum.at(lowest, rows, losses)
-        leading = losses == lowest[rows]
-        best[rows[leading]] = rivals[leading]
     return best
 
 

@@ -38,12 +38,11 @@ class Squares(Problem):
         return self.changed(t=t, y=counts.cumsum(axis=1) * roots, roots=roots)
 
     def crossed(self, means: Array) -> Array:
-        """The loss of every curve (a row each) on every data set (a column each)."""
+        """The SSE of every curve (a row each) on every data set (a column each), less Σy²."""
         means = self.roots * (means / means[:, -1:] if self.linear else means)
         both = means @ self.y.T
         own = np.vecdot(means, means)[:, None]
-        explained = both**2 / own if self.linear else 2 * both - own
-        return _TENFOLD * np.log(np.maximum(np.vecdot(self.y, self.y) - explained, _EXACT))
+        return both**2 / -own if self.linear else own - 2 * both
 
     def undefined(self, x: Array, share: float = ROUNDING) -> Any:
         """Which points lie outside the formula's domain: with no value at one end or the other."""
