@@ -180,8 +180,9 @@ class Definition:
         x = curves.terms(self.part)
 
         def miss(u: float) -> Array:
+            """On the scale of u, where it is nearly straight and its root is soon found."""
             total = np.sinh(u)
-            return self._of(_Sum(x.t, x.y, total, x.k, -total, x.data)) - value
+            return np.arcsinh(self._of(_Sum(x.t, x.y, total, x.k, -total, x.data)) - value)
 
         ends = -_REACH if "loglik" in self.rests_on else 0, _REACH
         try:

@@ -93,8 +93,9 @@ def check(
         if quantity and (split.has_rest or not quantity.predicts)
     }
     ours = {heading: each[0] for heading, each in options.items()}
+    wanted = [each.criterion for each in ours.values()] or ["SSE"]  # `criteria` needs one
     rows = [
-        Row(line, meant[0], split) if len(meant := names.models(line.name)) == 1 else None
+        Row(line, meant[0], split, wanted) if len(meant := names.models(line.name)) == 1 else None
         for line in printed
     ]
     columns, verdicts = judge(list(filter(None, rows)), options, split)
@@ -109,7 +110,7 @@ def check(
         found = verdicts[row] if row else {}
         failed = sum(not verdict.holds for verdict in found.values())
         if row and failed:  # it may agree better with what some papers mean by its name
-            rarer = [Row(line, model(key), split) for key in names.rarer_meanings(name)]
+            rarer = [Row(line, model(key), split, wanted) for key in names.rarer_meanings(name)]
             if any(misfit(other) < misfit(row) for other in rarer if not other.doubt):
                 row = None
         if row and 2 * failed > len(found):
@@ -194,7 +195,7 @@ def _fill_in(entry: Entry, result: Result, found: Verdicts, ours: Definition) ->
     elif row.doubt or not verdict.fails:
         cause = row.doubt or "no estimates are printed, and it is not the value at the best fit"
     elif row.estimates and np.isnan(result.value) and "contradicts" not in cause:
-        reason = row.computed(definition.criterion).reasons.get(definition.criterion, "")
+        reason = row.computed.reasons.get(definition.criterion, "")
         cause = f"it is not defined at the printed estimates. {reason}"
     elif result.is_noisy():
         cause = "the model's function loses too many digits here to tell"

@@ -36,11 +36,11 @@ _RAGGED = "the row has more or fewer cells than the header, so its numbers may b
 class Row:
     """A printed row whose model is known.
 
-    `doubt` says why nothing in it may be called wrong. The attributes `curve`, `computed` and the
-    boxes exist only if it has `estimates`.
+    `doubt` says why nothing in it may be called wrong. Only if it has `estimates` does it have
+    their `curve`, the `wanted` criteria as `computed` from them, and the boxes.
     """
 
-    def __init__(self, printed: PrintedRow, model: Model, split: Split) -> None:
+    def __init__(self, printed: PrintedRow, model: Model, split: Split, wanted: list[str]) -> None:
         self.printed = printed
         self.model = model
         self.k = len(model.parameters)
@@ -66,7 +66,7 @@ class Row:
             heights = self.box.survey.terms().m[:, -1]
             self.is_vast = not heights.max() < 5 * heights.min()
             values = dict(zip(model.parameters, map(float, estimates), strict=True))
-            self.computed = partial(criteria, Curve(model, values, signed=values), split.fitted)
+            self.computed = criteria(Curve(model, values, signed=values), split.fitted, wanted)
             if negative := self.curve.negative():
                 self.doubt = f"{negative} is negative, which {model.key} does not expect"
 
@@ -187,9 +187,7 @@ class Result(Target):
         if row.estimates:  # `computed` repairs what floating point loses, but knows no variants
             is_ours = not (definition.variant or definition.extra) and definition.part == "fitted"
             name = definition.criterion
-            self.value = determined(
-                row.computed(name)[name] if is_ours else definition(row.curve)[0]
-            )
+            self.value = determined(row.computed[name] if is_ours else definition(row.curve)[0])
         self.is_exact = gives(self.value, text)
         # Whether rounding could give it, as far as can be seen without a search.
         self.is_near = self.is_exact or not (row.estimates and row.box.excludes(self))

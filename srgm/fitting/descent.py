@@ -73,7 +73,8 @@ def descend(
     held
         Which coordinates stay as they start: a mask, for all starts or with a row for each.
     newton
-        Whether to try Newton steps, which cost k² evaluations for k coordinates.
+        Whether to try Newton steps, which cost k² evaluations for k coordinates. Without them the
+        differences are one-sided.
     bends
         How often each step is brought back to the floor of a bent valley before it is judged.
     squares
@@ -82,8 +83,7 @@ def descend(
         Whether only the lowest minimum is wanted, so that a start which trails may stop, and one
         which crawls may leap.
     thrifty
-        Whether to spare evaluations, at some cost in precision: a crowd of starts gets a narrow
-        fan, and without Newton steps the differences are one-sided.
+        Whether a crowd of starts gets a narrow fan, which spares evaluations.
     uphill
         Whether each start takes one full step in place of the fan, even if its loss rises. That
         gets along a narrow, bent valley in fewer steps. The lowest point on the way is returned.
@@ -96,16 +96,15 @@ def descend(
     losses = np.full(len(points), np.inf)
     reach = np.ones(len(points))
     h = np.full(low.shape, _WIDEST)
-    sides = 1 if thrifty and not newton else 2
     x = points
     moving = np.arange(len(points))
     for done in range(iterations):
         if race and done % _CRAWL == _CRAWL - 1:
             x = _leap(objective, x, x - starts[moving], bounds)
         at_high = x[:, :k] >= high
-        if sides == 1:  # a value beyond its bound would be clipped
+        if not newton:  # a value beyond its bound would be clipped
             h *= np.where(at_high, -_ONE_SIDED, _ONE_SIDED)
-        loss, terms, jacobian, gradient, curvatures = _derivatives(objective, x, h, sides, newton)
+        loss, terms, jacobian, gradient, curvatures = _derivatives(objective, x, h, newton)
         if squares:  # exact where the terms vanish, as differences of the loss are not
             gradient = np.vecdot(jacobian, terms[:, None])
         h = np.minimum(_SHARE / np.sqrt(curvatures[0].diagonal(0, 1, 2)) + _NARROWEST, _WIDEST)
@@ -212,23 +211,21 @@ def _leap(objective: Objective, x: Array, drift: Array, bounds: Array) -> Array:
 
 
 @cache
-def _stencil(k: int, sides: int, corners: bool) -> tuple[Array, Array]:
+def _stencil(k: int, newton: bool) -> tuple[Array, Array]:
     """Offsets for finite differences, and the weights that turn values there into derivatives."""
     unit = np.eye(k)
-    diagonals = [
-        sign * sum(pair) for pair in combinations(unit[: k * corners], 2) for sign in (1, -1)
-    ]
-    offsets = np.vstack([0 * unit[0], *[unit, -unit][:sides], *diagonals])
+    offsets = np.vstack([0 * unit[0], unit])
+    if newton:
+        diagonals = [sign * sum(pair) for pair in combinations(unit, 2) for sign in (1, -1)]
+        offsets = np.vstack([offsets, -unit, *diagonals])
     squares = (offsets[:, :, None] * offsets[:, None]).reshape(len(offsets), -1)
-    return offsets, np.linalg.pinv(np.c_[offsets, corners * squares / 2]).T
+    return offsets, np.linalg.pinv(np.c_[offsets, newton * squares / 2]).T
 
 
-def _derivatives(
-    objective: Objective, x: Array, h: Array, sides: int, newton: bool
-) -> tuple[Array, ...]:
+def _derivatives(objective: Objective, x: Array, h: Array, newton: bool) -> tuple[Array, ...]:
     """Each point's loss and terms, their Jacobian, the gradient, and one or two curvatures."""
     count, k = h.shape
-    offsets, weights = _stencil(k, sides, newton)
+    offsets, weights = _stencil(k, newton)
     around = x[:, None].repeat(len(offsets), axis=1)
     around[..., :k] += offsets * h[:, None]
     losses, terms = objective(around.reshape(-1, x.shape[1]))[:2]
@@ -237,7 +234,7 @@ def _derivatives(
     if np.count_nonzero(outside := np.isinf(losses)):  # beyond an edge of the model
         losses = np.where(outside, losses[:, :1], losses)
         terms = np.where(outside[..., None], terms[:, :1], terms)
-    behind = terms[:, k + 1 : 2 * k + 1] if sides == 2 else terms[:, :1]
+    behind, sides = (terms[:, k + 1 : 2 * k + 1], 2) if newton else (terms[:, :1], 1)
     jacobian = (terms[:, 1 : k + 1] - behind) / (sides * h[..., None])
     slopes = (losses - losses[:, :1]) @ weights
     curvatures = (jacobian @ jacobian.mT)[None]

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+from scipy.special import gammaln
 
 from srgm.failures import Array, Failures, increments, quietly
 from srgm.models.correction import Fixes
@@ -63,11 +63,8 @@ def log_likelihoods(model: Any, values: Values, data: Failures) -> Array:
     """The log-likelihood at each row of values. The curves' shapes are not checked."""
     t, counts = failure_times(data)
     rates, last = expected(model, values, t, data.end, data.kind == "times", counts > 0)
-    return (
-        xlogy(counts, np.where(counts > 0, rates, 1)).sum(axis=1)
-        - last[:, 0]
-        - gammaln(data.counts + 1).sum()
-    )
+    logs = np.log(np.where(counts > 0, rates, 1))
+    return logs @ counts - last[:, 0] - gammaln(data.counts + 1).sum()
 
 
 @quietly

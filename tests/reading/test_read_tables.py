@@ -189,7 +189,7 @@ FAULTS = [
     ("<html><table>", "HTML"),
     (b"\xd0\xcf\x11\xe0" + bytes(50), r"\.xls"),
     (b"PK\x03\x04 cut short", r"\.xlsx"),
-    (bytes(range(256)), "not text"),
+    (bytes(range(256)), r"\bnot text"),
 ]
 
 
