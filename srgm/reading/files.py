@@ -21,8 +21,8 @@ WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 ENCODINGS = (
     "utf-8 utf-8-sig utf-16le utf-16be windows-1251 windows-1252 shift_jis euc-jp gbk big5 euc-kr"
 )
-# A heading has no control characters, and the header of an archive or an image has.
-NOT_TEXT = r"(?s)%PDF|.{0,80}[\x01-\x08\x0e-\x19]"
+# Text may have a stray control character. In an archive or an image, about one byte in ten is one.
+NOT_TEXT = r"%PDF|(?:[^\x01-\x08\x0e-\x1a\x1c-\x1f]{0,60}+[\x01-\x08\x0e-\x1a\x1c-\x1f]){6}"
 FENCE = re.compile(r"```(?:(?<=\A```)\w*|(?=\s*\Z))")
 JSON = r'(?:\s|//[^\n]*\n|```\w*)*+(?:\{\s*["}\']|\[\s*[\[\]{"\d-])'
 MARKUP = r"(?i)\s*<(\?xml|!doctype|html|table|rss)"
@@ -72,7 +72,8 @@ def text_of(path: Path) -> str | None:
     if content.startswith(WORKBOOKS):
         return None
     # Firefox's detector looks only at the words that are not ASCII, so digits do not drown them.
-    found = detect(content, Detection(allowed=frozenset(ENCODINGS.split())))
+    # It would obey a <meta charset> in a bug's title, so it sees no tags.
+    found = detect(content.replace(b"<", b" "), Detection(allowed=frozenset(ENCODINGS.split())))
     # Files that were joined have a byte order mark at each joint.
     text = content.decode(found.codec or "utf-8", "replace").replace("\ufeff", "").replace("\0", "")
     if re.match(NOT_TEXT, text):

@@ -126,9 +126,9 @@ def test_headings_in_other_encodings(read, codec, text, rows):
 @pytest.mark.parametrize(
     "content",
     [
-        gzip.compress(b"Week,Bugs\n1,9\n2,4"),
+        gzip.compress("".join(f"{n},{n * n % 17}\n" for n in range(99)).encode(), mtime=0),
         b"%PDF-1.7\n1 0 obj\n2 0 obj\n",
-        b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0\0\0\1\0\x08\x06",
+        b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0\0\0\1\0\x08\x06\0\0\0\x1f\x15",
         "Неделя,Ошибки\n1,9\n2,4".encode("utf-16-le"),  # with no byte order mark
     ],
     ids=["gzip", "pdf", "png", "unmarked"],
@@ -136,6 +136,13 @@ def test_headings_in_other_encodings(read, codec, text, rows):
 def test_what_is_not_text_is_refused(read, content):
     with pytest.raises(srgm.DataError, match="not text"):
         read(content)
+
+
+@pytest.mark.parametrize("codec", ["utf-8", "cp1252"])
+@pytest.mark.parametrize("title", ["<meta charset=iso-8859-1>", "<meta charset=utf-8>", "a \x08 b"])
+def test_a_title_says_nothing_about_the_encoding(read, title, codec):
+    data = read(f"Clé,Résumé,Création\nA-1,{title},2024-01-05\nA-2,été,2024-01-09".encode(codec))
+    assert data.bugs["Résumé"].tolist() == [title, "été"]
 
 
 def test_another_encoding_under_plain_headings(read):
