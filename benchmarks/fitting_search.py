@@ -1,5 +1,6 @@
-"""How often a search with eight times the starts finds a better optimum than `srgm.fit`.
+"""How often a wider search finds a better optimum than `srgm.fit`.
 
+It has four times the starts, spread 2.5 times as widely: more starts alone stay in the same basins.
 Better means by over 0.001 in log-likelihood, or by a relative 1e-4 in the sum of squares.
 """
 
@@ -19,12 +20,15 @@ def shortfall(job: tuple[srgm.Failures, str, str]) -> float:
     data, key, method = job
     with np.errstate(all="ignore"):
         problem = (Squares if method == "ls" else Likelihood)(data, srgm.model(key), {})
-        return float(minimise(problem)[1][0] - minimise(problem, effort=8)[1][0])
+        usual = minimise(problem)[1][0]
+        axes = [axis._replace(spread=2.5 * axis.spread) for axis in problem.coordinates.axes]
+        problem.coordinates = problem.coordinates._replace(axes=axes)
+        return float(usual - minimise(problem, effort=4)[1][0])
 
 
 def main() -> None:
     sets = [data for _, _, data in load(corpus_argument(__doc__)) if data.total > 5]
-    jobs = list(product(sets, srgm.MODELS, ("ls", "ml")))
+    jobs = list(product(sets, srgm.ALL_MODELS, ("ls", "ml")))
     with parallel_config(n_jobs=-1):
         gaps = parallel_map(shortfall, jobs, "fits")
     beaten = [(gap, *job) for gap, job in zip(gaps, jobs, strict=True) if gap > 1e-3]

@@ -185,7 +185,7 @@ class Determination(Neighbourhood):
         """The fewest flat directions at several ordinary values, over a long span of time."""
         problem = self.problem
         model = problem.model
-        while model.added_axes:
+        while model.inner:  # on whose clock the length is
             model = model.inner
         own = [self.estimates[name] for name in model.parameters]
         # Four sets, since any one may happen to lie where the curve has levelled off.

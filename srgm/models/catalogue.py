@@ -432,7 +432,7 @@ def truncated_gumbel_min(t: Array, a: Array, mu: Array, s: Array, slope: bool) -
     return a * exp(z - hazard) / s if slope else a * rise(hazard)
 
 
-truncated_gumbel_min.search(wide_axis(0.5, 1.5, -35, 1e5, widen), Axis(-0.5, 1.5))(
+truncated_gumbel_min.search(wide_axis(0.5, 2.4, -35, 1e5, widen), Axis(-0.5, 2.4))(
     lambda size, z, s: (size, 1 - s * (z - log(rise(1 / s))), s)
 )
 
@@ -451,9 +451,13 @@ def hossain_dahiya(t: Array, a: Array, b: Array, c: Array, slope: bool) -> Array
     return softplus(found + log(rise(found) / room))
 
 
-@hossain_dahiya.search(Axis(2, 4, -40, 25), Axis(0, 0.15, -8, 3), RATE, effort=3)
+@hossain_dahiya.search(Axis(8, 6, -40, 25), Axis(-0.5, 1, -8, 3), QUICK_RATE, effort=8)
 def _(size: Array, surge: Array, height: Array, b: Array) -> Values:
-    """Where the curve turns up, it becomes infinite about 1/surge after the end."""
+    """Where the curve turns up, it becomes infinite about 1/surge after the end.
+
+    The starts reach a second kind of optimum too: with c near 1 the curve rises by about a, and
+    then goes on straight at the rate b. There the height is small and b is large.
+    """
     a = size * height / rise(b)
     c = exp(np.clip(a * exp(-b) * (1 - b / surge), -40, 709))
     return a, b, where(c == 1, np.nextafter(1, 0), c)
@@ -522,7 +526,7 @@ def vtub(t: Array, a: Array, b: Array, alpha: Array, beta: Array, N: Array, slop
     wide_axis(1.5, 1.7, -200, 200),
     Axis(0.5, 2.5, -25, 6.5),
     landmarks=lambda t: _knees(t, [3]),
-    effort=4,
+    effort=6,
 )
 def _(size: Array, b: Array, tail: Array, speed: Array, steep: Array, end: float) -> Values:
     """`steep` is ln a. As it goes to 0, these become the coordinates of `testing_coverage`.
@@ -633,7 +637,7 @@ def _steps_and_ramps(t: Array) -> Array:
     Axis(1, 1.5, -3.9, 7.2, read=np.sinh),
     Axis(0, 2.5),
     landmarks=_steps_and_ramps,
-    effort=3,
+    effort=4,
 )
 def _(size: Array, b: Array, c: Array, decay: Array, alpha: Array) -> Values:
     """As for `zhang_teng_pham`, which this becomes as α → ∞."""

@@ -318,9 +318,8 @@ class Curve:
         return result.reshape(times.shape)[()]
 
     def __repr__(self) -> str:
-        base = getattr(vars(self.model).get("scales"), "base", "")  # without trying a function out
-        values = ", ".join(  # all that a base such as 1.0000003 says is in its last digits
-            f"{name}={value:.{12 if name == base else 6}g}"
+        values = ", ".join(  # all that a value such as 1.0000003 says is in its last digits
+            f"{name}={value:.{16 if abs(value - 1) < 0.01 else 6}g}"
             for name, value in self.parameters.items()
         )
         return f"<{type(self).__name__} {self.model.key}({values})>"

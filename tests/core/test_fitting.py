@@ -197,3 +197,32 @@ def test_song_weibull_reaches_a_corner_at_the_last_failure(key, share):
     power = -n / logs
     limit = n * np.log(n * power / data.time[-1]) + (power - 1) * logs - n
     assert srgm.fit(data, "song_weibull", "ml").loglik > limit - 0.01
+
+
+@pytest.mark.skipif(not find_spec("pysrat"), reason="pysrat is not installed")
+@pytest.mark.parametrize(
+    ("key", "share", "model", "rival"),
+    [
+        ("musa_sys3_daily", 1, "hossain_dahiya", {"a": 11.5, "b": 0.48, "c": 1 + 2e-11}),
+        ("musa_sys27_daily", 1, "hossain_dahiya", {"a": 10.5, "b": 0.42, "c": 1 - 5e-14}),
+        ("musa_sys27", 0.38, "truncated_gumbel_min", {"a": 28.4, "mu": 4.3e5, "s": 2.1e5}),
+    ],
+)
+def test_a_fit_reaches_a_basin_far_from_the_usual_one(key, share, model, rival):
+    whole = srgm.dataset(key)
+    data = whole.until(share * whole.end)
+    to_beat = srgm.criteria(srgm.model(model).at(**rival), data, "SSE")["SSE"]
+    assert srgm.fit(data, model).sse <= to_beat
+
+
+def test_a_value_near_one_is_shown_with_the_digits_that_it_needs():
+    assert "c=0.99999999999995)" in repr(srgm.model("hossain_dahiya").at(a=9, b=1, c=1 - 5e-14))
+
+
+@pytest.mark.skipif(not find_spec("pysrat"), reason="pysrat is not installed")
+def test_a_fit_on_another_clock_is_as_identifiable_as_its_formula():
+    fit = srgm.fit(srgm.dataset("musa_sys27"), "vtub")
+    kinds = [note.kind for note in fit.notes]
+    assert "unit" in kinds
+    assert "redundant" not in kinds
+    assert "N" not in fit.undetermined
