@@ -180,7 +180,7 @@ class Definition:
         x = curves.terms(self.part)
 
         def miss(u: float) -> Array:
-            """On the scale of u, where it is nearly straight and its root is soon found."""
+            """In arsinh, as u is: that keeps the far end from slowing the search for a root."""
             total = np.sinh(u)
             return np.arcsinh(self._of(_Sum(x.t, x.y, total, x.k, -total, x.data)) - value)
 

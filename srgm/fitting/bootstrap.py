@@ -41,6 +41,7 @@ _SCOUTING = (5, 1e-3)
 _NARROWING = (40, 1e-4)
 _POLISHING = (60, 1e-4)
 # The steps in each heat, before which the starts are judged. Hopeless and settled ones drop out.
+# The last has no steps: it is there so that the one before it is judged.
 _HEATS = (1, 1, 1, 1, 2, 4, 40, 0)
 _HOPEFUL = 20  # how far above the best a start's loss may be at first,
 _PACE = 5  # and later, as a multiple of what its last heat gained

@@ -9,6 +9,8 @@ from scipy.optimize import brentq, least_squares
 
 import srgm
 
+needs_pysrat = pytest.mark.skipif(not find_spec("pysrat"), reason="pysrat is not installed")
+
 BEST = pd.read_csv(Path(__file__).parents[2] / "data/published/best_known_fits.csv")
 # The parameters of the papers' models that are numbers of faults, where that is not just `a`.
 FAULTS = {"pham_zhang": ["a", "c"], "dependent_1": ["alpha"], "dependent_2": ["alpha", "m0"]}
@@ -171,7 +173,7 @@ def test_long_data_are_polished_in_full():
     assert srgm.fit(data, "power_law", "ml").parameters["beta"] == pytest.approx(beta, rel=1e-6)
 
 
-@pytest.mark.skipif(not find_spec("pysrat"), reason="pysrat is not installed")
+@needs_pysrat
 def test_teng_pham_reaches_a_bent_ramp_at_its_limit():
     """As c → ∞ it becomes N·(1 − (1 + k·(exp(bt) − 1))^−α), which SciPy fits directly."""
     data = srgm.dataset("musa_sys1").until(45604)
@@ -185,7 +187,7 @@ def test_teng_pham_reaches_a_bent_ramp_at_its_limit():
     assert srgm.fit(data, "teng_pham").sse == pytest.approx(2 * direct.cost, rel=1e-4)
 
 
-@pytest.mark.skipif(not find_spec("pysrat"), reason="pysrat is not installed")
+@needs_pysrat
 @pytest.mark.parametrize(
     ("key", "share"), [("musa_ss4", 0.6), ("musa_ss1b", 0.8), ("musa_sys6", 0.6)]
 )
@@ -199,7 +201,7 @@ def test_song_weibull_reaches_a_corner_at_the_last_failure(key, share):
     assert srgm.fit(data, "song_weibull", "ml").loglik > limit - 0.01
 
 
-@pytest.mark.skipif(not find_spec("pysrat"), reason="pysrat is not installed")
+@needs_pysrat
 @pytest.mark.parametrize(
     ("key", "share", "model", "rival"),
     [
@@ -219,7 +221,7 @@ def test_a_value_near_one_is_shown_with_the_digits_that_it_needs():
     assert "c=0.99999999999995)" in repr(srgm.model("hossain_dahiya").at(a=9, b=1, c=1 - 5e-14))
 
 
-@pytest.mark.skipif(not find_spec("pysrat"), reason="pysrat is not installed")
+@needs_pysrat
 def test_a_fit_on_another_clock_is_as_identifiable_as_its_formula():
     fit = srgm.fit(srgm.dataset("musa_sys27"), "vtub")
     kinds = [note.kind for note in fit.notes]
